@@ -1,0 +1,27 @@
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include <string>
+
+#include "support/value.hpp"
+
+namespace pego {
+
+// Keys stay in the order written, so a payload reads like the manual.
+using Json = nlohmann::ordered_json;
+
+// Never throws: device strings and echoed payloads may not be valid UTF-8.
+inline std::string dump(const Json& json, int indent = -1) {
+    return json.dump(indent, ' ', false, Json::error_handler_t::replace);
+}
+
+inline Json json_of(const Value& value) {
+    return std::visit([](const auto& held) { return Json(held); }, value);
+}
+
+inline Json text_or_null(const std::string& text) {
+    return text.empty() ? Json() : Json(text);
+}
+
+}  // namespace pego
