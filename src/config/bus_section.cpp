@@ -1,0 +1,151 @@
+#include <fmt/format.h>
+
+#include "config/section_readers.hpp"
+#include "modbus/transaction.hpp"
+#include "support/text.hpp"
+
+namespace pego {
+namespace {
+
+// Remembers where each value was first used.
+class UniqueValues {
+public:
+    void claim(TomlTable table, std::string_view key, const std::string& value) {
+        const auto [first, is_new] = lines_.emplace(value, table.line(key));
+        if (!is_new) {
+            table.reject(key, fmt::format("duplicate {} {}: line {} already has it.", key, printable(value),
+                                          first->second));
+        }
+    }
+
+private:
+    std::map<std::string, int> lines_;
+};
+
+std::string read_device_name(TomlTable table) {
+    constexpr std::string_view allowed = "abcdefghijklmnopqrstuvwxyz0123456789_-";
+    const auto given = table.kind("name") == TomlKind::number ? table.scalar("name") : table.text("name");
+    std::string name{trim(given.value_or(""))};
+    if (given && (name.empty() || name.size() > 64 ||
+                  lowercase(name).find_first_not_of(allowed) != std::string::npos)) {
+        table.reject("name",
+                     fmt::format("the name \"{}\" is a topic level: use up to 64 letters, digits, _ and -. "
+                                 "Free text goes in label.",
+                                 printable(name)));
+    }
+    if (equal_ignoring_case(name, "bridge")) {
+        table.reject("name", "the name \"bridge\" is taken by the gateway's own topics: choose another.");
+    }
+    return name;
+}
+
+WritePolicy read_write_policy(TomlTable table, const std::string& model, const Catalog& catalog) {
+    constexpr std::string_view key = "allow_writes";
+    if (table.kind(key) != TomlKind::list) {
+        return {.everything = table.boolean(key).value_or(true)};
+    }
+    std::vector<std::string> writable;
+    for (const Profile& profile : catalog.profiles()) {
+        for (const Point& point : profile.points) {
+            if (point.writable && (model.empty() || profile.model == model)) {
+                writable.push_back(point.key);
+                writable.push_back(point.code.empty() ? point.key : lowercase(point.code));
+            }
+        }
+    }
+    WritePolicy policy{.everything = false, .points = table.texts(key)};
+    for (const std::string& name : policy.points) {
+        if (!contains(writable, lowercase(name))) {
+            table.reject(key, fmt::format("\"{}\" is not a writable point of {}.{}", printable(name),
+                                          model.empty() ? "any model" : model, suggestion(name, writable)));
+        }
+    }
+    return policy;
+}
+
+DeviceSettings read_device(TomlTable table, const Catalog& catalog) {
+    table.require({"name", "address"});
+    DeviceSettings device{.name = read_device_name(table),
+                          .address = table.integer("address", 1, highest_unit_address).value_or(0)};
+    device.label = table.text("label").value_or("");
+    if (trim(device.label).empty()) {
+        device.label = device.name;
+    }
+    const std::vector<std::string> models = catalog.models();
+    if (const auto index = table.choice("model", models)) {
+        device.model = models[*index];
+    }
+    device.allow_writes = read_write_policy(table, device.model, catalog);
+    return device;
+}
+
+LineSettings read_line(TomlTable table) {
+    LineSettings line;
+    if (const auto port = table.text("port")) {
+        line.port = trim(*port);
+        if (const std::string mistake = port_mistake(line); !mistake.empty()) {
+            table.reject("port", mistake);
+        }
+    }
+    std::array rates = baud_rates;
+    std::ranges::sort(rates);
+    std::vector<std::string> rate_names;
+    std::ranges::transform(rates, std::back_inserter(rate_names),
+                           [](int rate) { return std::to_string(rate); });
+    if (const auto index = table.choice("baud", rate_names)) {
+        line.baud = rates.at(*index);
+    }
+    const std::string parity = table.text("parity").value_or("none");
+    if (!parse_parity(parity)) {
+        table.reject("parity", fmt::format("parity must be one of {}, not \"{}\".", join(parity_names),
+                                           printable(parity)));
+    }
+    line.parity = parse_parity(parity).value_or(Parity::none);
+    line.timeout = table.duration("timeout", 10ms, 10s).value_or(line.timeout);
+    line.echo = table.boolean("echo").value_or(false);
+    line.rs485 = table.boolean("rs485").value_or(false);
+    if (line.rs485 && line.transport() != Transport::serial) {
+        table.reject("rs485", "rs485 applies only to a local serial port: remove it.");
+    }
+    return line;
+}
+
+}  // namespace
+
+std::vector<BusSettings> read_bus_sections(TomlTable root, const Catalog& catalog) {
+    std::vector<BusSettings> buses;
+    UniqueValues ports;
+    UniqueValues names;
+    for (const TomlTable table : root.tables("bus")) {
+        table.require({"port"});
+        BusSettings bus{.line = read_line(table)};
+        if (!bus.line.port.empty()) {
+            ports.claim(table, "port", bus.line.port);
+        }
+        bus.poll_interval = table.duration("poll_interval", 0s, 24h).value_or(bus.poll_interval);
+        bus.control_interval = table.duration("control_interval", 0s, 24h).value_or(bus.control_interval);
+        bus.parameter_interval =
+            table.duration("parameter_interval", 0s, 24h).value_or(bus.parameter_interval);
+
+        UniqueValues addresses;
+        for (const TomlTable row : table.tables("device")) {
+            const DeviceSettings& device = bus.devices.emplace_back(read_device(row, catalog));
+            if (!device.name.empty()) {
+                names.claim(row, "name", lowercase(device.name));
+            }
+            if (device.address != 0) {
+                addresses.claim(row, "address", std::to_string(device.address));
+            }
+        }
+        if (bus.devices.empty() && table.kind("device") != TomlKind::table) {
+            table.reject({}, "this bus has no devices: add a [[bus.device]] with a name and an address.");
+        }
+        buses.push_back(std::move(bus));
+    }
+    if (buses.empty() && root.kind("bus") != TomlKind::table) {
+        root.reject({}, "there is no bus: add a [[bus]] with a port, and a [[bus.device]] for each device.");
+    }
+    return buses;
+}
+
+}  // namespace pego

@@ -1,0 +1,44 @@
+#include "config/credentials.hpp"
+
+#include "support/environment.hpp"
+#include "support/error.hpp"
+#include "tomlfile/text_file.hpp"
+
+namespace pego {
+namespace {
+
+std::string first_line_of(const std::filesystem::path& file) {
+    const std::string text = read_text_file(file);
+    return text.substr(0, text.find('\n'));
+}
+
+}  // namespace
+
+MqttSettings with_credentials(MqttSettings mqtt) {
+    if (const std::string username = environment("PEGO2MQTT_MQTT_USERNAME"); !username.empty()) {
+        mqtt.username = username;
+    }
+    const std::filesystem::path credentials = environment("CREDENTIALS_DIRECTORY");
+    std::error_code unreadable;
+    if (const std::string password = environment("PEGO2MQTT_MQTT_PASSWORD"); !password.empty()) {
+        mqtt.password = password;
+    } else if (!mqtt.password_file.empty()) {
+        mqtt.password = first_line_of(mqtt.password_file);
+    } else if (mqtt.password.empty() && !credentials.empty() &&
+               exists(credentials / "mqtt-password", unreadable)) {
+        mqtt.password = first_line_of(credentials / "mqtt-password");
+    }
+    if (!mqtt.password.empty() && mqtt.username.empty()) {
+        throw InputError{"An MQTT password is given but no user name. Set username under [mqtt]."};
+    }
+    // Paho reports every TLS failure alike, so an unreadable file is caught here, where it can be named.
+    for (const auto& file : {mqtt.ca_file, mqtt.cert_file, mqtt.key_file}) {
+        if (!file.empty() && read_text_file(file).find("-----BEGIN") == std::string::npos) {
+            throw InputError{file.string() +
+                             ": this is not a PEM file. It must hold a line that starts with -----BEGIN."};
+        }
+    }
+    return mqtt;
+}
+
+}  // namespace pego

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "config/settings.hpp"
+#include "tomlfile/toml_file.hpp"
+
+namespace pego {
+
+// `folder` is that of the settings file: relative paths start there.
+MqttSettings read_mqtt_section(TomlTable table, const std::filesystem::path& folder);
+std::vector<BusSettings> read_bus_sections(TomlTable root, const Catalog& catalog);
+
+// Empty if the key is absent.
+std::filesystem::path read_path(TomlTable table, std::string_view key, const std::filesystem::path& folder);
+// The leading levels of a topic.
+std::string read_topic_prefix(TomlTable table, std::string_view key, const std::string& fallback);
+
+}  // namespace pego

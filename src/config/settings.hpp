@@ -1,0 +1,93 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "modbus/line_settings.hpp"
+#include "profile/catalog.hpp"
+
+namespace pego {
+
+// Which of a device's writable points commands may change.
+struct WritePolicy {
+    bool everything = true;
+    std::vector<std::string> points;  // keys or display codes
+
+    bool allows(const Point& point) const;
+};
+
+struct DeviceSettings {
+    std::string name;
+    int address = 1;
+    std::string label;  // the name, unless one is given
+    std::string model;  // empty: ask the device
+    WritePolicy allow_writes;
+};
+
+struct BusSettings {
+    LineSettings line;
+    Duration poll_interval = 2s;
+    Duration control_interval = 10s;
+    Duration parameter_interval = 5min;
+    std::vector<DeviceSettings> devices;
+};
+
+struct ForcingSettings {
+    Duration resend_interval = 20s;
+    Duration broker_grace = 60s;
+    // By point key, in place of the profile's default. Nothing means unlimited.
+    std::map<std::string, std::optional<Duration>> durations;
+};
+
+enum class MqttProtocol { automatic, v5, v3_1_1 };
+
+struct MqttSettings {
+    std::string url = "mqtt://localhost:1883";
+    std::string base_topic = "pego";
+    std::string client_id;
+    MqttProtocol protocol = MqttProtocol::automatic;
+    Duration keepalive = 15s;
+    Duration stats_interval = 10s;
+    std::string username;
+    std::string password;
+    std::filesystem::path password_file;
+    std::filesystem::path ca_file;
+    std::filesystem::path cert_file;
+    std::filesystem::path key_file;
+
+    bool uses_tls() const;
+    std::optional<HostAndPort> broker() const;
+};
+
+struct HomeAssistantSettings {
+    bool enabled = true;
+    std::string discovery_prefix = "homeassistant";
+};
+
+struct JournalSettings {
+    bool enabled = true;
+    std::filesystem::path file;
+    bool directory_is_chosen = false;  // not merely the user's default
+    Duration interval = 5min;
+    Duration retention = 400 * 24h;
+};
+
+struct Settings {
+    Catalog catalog;
+    MqttSettings mqtt;
+    HomeAssistantSettings homeassistant;
+    JournalSettings journal;
+    ForcingSettings forcing;
+    std::string log_level = "info";
+    std::vector<BusSettings> buses;
+
+    std::vector<const DeviceSettings*> devices() const;
+    // Both throw InputError if there is no such device.
+    const DeviceSettings& device(std::string_view name) const;
+    const BusSettings& bus_of(std::string_view device_name) const;
+};
+
+}  // namespace pego

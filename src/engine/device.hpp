@@ -1,0 +1,94 @@
+#pragma once
+
+#include <optional>
+
+#include "engine/identification.hpp"
+#include "engine/poller.hpp"
+#include "engine/stats.hpp"
+
+namespace pego {
+
+// Why the line is wanted. The scheduler ranks these.
+enum class Errand {
+    hold,
+    command,
+    greet,        // a step towards a device's first temperatures and alarms
+    first_state,  // the rest of what its first state needs
+    probe,        // it is offline: is it back?
+    recheck,      // it missed a reply: is it still there?
+    poll,
+    slow_read,
+};
+
+class Device;
+
+struct Want {
+    Device* device;
+    Errand errand;
+    Instant due;
+    Operation operation;
+    std::optional<DueRead> read;
+    bool trial = false;    // only the fact of an answer matters
+    bool hurried = false;  // sent with a short time-out, so a miss proves nothing
+};
+
+// One address on a bus: whether anything answers there, what it is, and what it wants asked next.
+class Device {
+public:
+    Device(const Catalog& catalog, const BusSettings& bus, const DeviceSettings& settings, double phase,
+           Reporter report);
+
+    void add_wants(std::vector<Want>& wants, Instant now);
+
+    // Takes the outcome of any exchange with this device. False for a miss, and for what may be a late answer
+    // to another request.
+    bool complete(const Want& want, const Reply& reply, Duration took, const Now& now);
+
+    void go_offline(const std::string& reason, const Now& now);
+    // Greets it afresh, as after a start.
+    void start_over();
+
+    bool is_untried() const { return untried_; }
+    bool is_silent() const { return silent_; }
+    // Why commands cannot be taken now; empty if they can.
+    std::string unreachable_because() const;
+    // Null unless the device is identified and usable.
+    Poller* poller() { return poller_ ? &*poller_ : nullptr; }
+    const LateReplyGuard& guard() const { return guard_; }
+    const DeviceSettings& settings() const { return *settings_; }
+    void report(const Now& now, Update::Body body) const { report_(now, std::move(body)); }
+    DeviceStats take_stats(Duration period);
+
+private:
+    Want identification_want(Instant now);
+    std::optional<Operation> trial_read(const Profile& profile, Instant now) const;
+    void count(const Operation& operation, const Reply& reply, Duration took);
+    void take_answer(const Want& want, const Reply& reply, const Now& now);
+    void take_miss(const Want& want, const Reply& reply, const Now& now);
+    void adopt(const std::optional<Identified>& identified, const Now& now);
+    void take_stock(const Now& now);
+    void set_presence(Presence presence, const std::string& reason, const Now& now);
+
+    const Catalog* catalog_;
+    const BusSettings* bus_;
+    const DeviceSettings* settings_;
+    double phase_;
+    Reporter report_;
+
+    LateReplyGuard guard_;
+    Identification identification_;
+    std::optional<Poller> poller_;
+    std::optional<Presence> presence_;
+    std::string offline_reason_;
+    bool untried_ = true;
+    bool silent_ = false;    // its last exchange was a miss
+    bool given_up_ = false;  // only probed until it answers
+    int misses_in_a_row_ = 0;
+    Instant not_before_;
+    Instant identify_again_at_ = never;
+
+    Counters counters_;
+    Duration line_time_{};
+};
+
+}  // namespace pego

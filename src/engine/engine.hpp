@@ -1,0 +1,63 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+
+#include "engine/command_queue.hpp"
+#include "engine/scheduler.hpp"
+
+namespace pego {
+
+// All decisions for one bus, with no I/O and no clock. Its driver repeats: ask next(), put the request on the
+// line, hand the outcome to complete(), and pass on take_updates(). Nothing else is called between next()
+// giving a request and complete().
+class Engine {
+public:
+    struct Step {
+        std::optional<Request> request;
+        Instant look_again;  // if there is no request
+    };
+
+    // The arguments must outlive the engine.
+    Engine(const Catalog& catalog, const BusSettings& bus, const ForcingSettings& forcing, Instant now);
+    Engine(const Engine&) = delete;
+    Engine& operator=(const Engine&) = delete;
+
+    Step next(const Now& now);
+    void complete(const Reply& reply, const Now& now);
+
+    void submit(Command command, const Now& now);
+    void read_everything(std::string_view device, const Now& now);
+
+    void line_lost(const std::string& reason, const Now& now);
+    void line_restored();
+    // Since when the broker has been away; nothing while it is there.
+    void set_broker_lost_at(std::optional<Instant> since) { broker_lost_at_ = since; }
+    // From now on next() gives only the releases of holds; when it gives nothing, the bus is done.
+    void stop(const Now& now);
+
+    std::vector<Update> take_updates() { return std::exchange(updates_, {}); }
+    BusStats take_stats(Instant now);
+
+private:
+    Device& device(std::string_view name);
+    void warn_if_overloaded(const Now& now);
+
+    const BusSettings* bus_;
+    std::vector<Update> updates_;
+    std::deque<Device> devices_;
+    Holds holds_;
+    CommandQueue commands_{holds_};
+    Scheduler scheduler_;
+
+    std::vector<Want> wants_;
+    std::optional<Want> under_way_;
+    Instant sent_;
+    Instant stats_taken_;
+    std::optional<Instant> broker_lost_at_;
+    bool line_is_up_ = true;
+    bool stopping_ = false;
+    bool warned_of_overload_ = false;
+};
+
+}  // namespace pego

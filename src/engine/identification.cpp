@@ -1,0 +1,110 @@
+#include "engine/identification.hpp"
+
+#include <fmt/format.h>
+
+#include "support/text.hpp"
+
+namespace pego {
+
+Identification::Identification(const Catalog& catalog, const DeviceSettings& settings, bool presumed_dead)
+    : catalog_{&catalog},
+      settings_{&settings},
+      step_{presumed_dead && !settings.model.empty() ? Step::sign_of_life : Step::ask_identity} {}
+
+Operation Identification::next() const {
+    switch (step_) {
+        case Step::sign_of_life:
+            return ReadRegisters{{catalog_->maps_of(settings_->model).front()->points.front().address, 1}};
+        case Step::test_map: return ReadRegisters{{untested_maps_.front()->map_test->address, 1}};
+        default: return Identify{};
+    }
+}
+
+std::optional<Identified> Identification::answered(const Reply& reply) {
+    const auto* refusal = std::get_if<Refusal>(&reply);
+    switch (step_) {
+        case Step::sign_of_life:
+            seen_alive_ = true;
+            step_ = Step::ask_identity;
+            return std::nullopt;
+        case Step::ask_identity:
+            if (const auto* identity = std::get_if<Identity>(&reply)) {
+                found_.identity = *identity;
+            }
+            return settle_model();
+        case Step::test_map: break;
+    }
+    const Profile* map = untested_maps_.front();
+    if (map->map_test->answers ? !refusal : refusal && refusal->code == illegal_address) {
+        found_.profile = map;
+        inconclusive_ = false;
+        return found_;
+    }
+    untested_maps_.erase(untested_maps_.begin());
+    return test_next_map();
+}
+
+std::optional<Identified> Identification::missed() {
+    // Controllers skip a reply now and then, so one silence does not show that a question is never answered.
+    constexpr int silences_to_move_on = 3;
+    if (step_ == Step::test_map && ++silences_ > silences_to_move_on) {
+        inconclusive_ = true;
+        untested_maps_.erase(untested_maps_.begin());
+        return test_next_map();
+    }
+    if (step_ == Step::ask_identity && !settings_->model.empty()) {
+        if (++silences_ >= silences_to_move_on && seen_alive_) {
+            return settle_model();
+        }
+        step_ = Step::sign_of_life;
+    }
+    return std::nullopt;
+}
+
+const Profile* Identification::certain_part() const {
+    return step_ == Step::test_map ? &catalog_->common_map(model_) : nullptr;
+}
+
+std::optional<Identified> Identification::settle_model() {
+    const std::string& code = found_.identity.product_code;
+    const std::string reported = catalog_->model_of(code);
+    model_ = settings_->model.empty() ? reported : settings_->model;
+    if (model_.empty()) {
+        found_.problem = fmt::format(
+            "{}, so the device is left alone. If it is one of {}, set model; otherwise add a profile.",
+            code.empty() ? "It does not identify itself" : "The product code " + code + " is unknown",
+            join(catalog_->models()));
+        return found_;
+    }
+    if (!reported.empty() && reported != model_) {
+        found_.problem = fmt::format(
+            "The settings say model = \"{}\", but the device is a {} ({}), so it is left "
+            "alone. Correct model or address.",
+            model_, reported, code);
+        return found_;
+    }
+    untested_maps_ = catalog_->maps_of(model_);
+    if (!untested_maps_.front()->map_test) {
+        found_.profile = untested_maps_.front();
+        return found_;
+    }
+    // A register that answers says more than one that is refused, so those tests go first.
+    std::ranges::stable_partition(untested_maps_, [](const Profile* map) { return map->map_test->answers; });
+    return test_next_map();
+}
+
+std::optional<Identified> Identification::test_next_map() {
+    if (!untested_maps_.empty()) {
+        step_ = Step::test_map;
+        silences_ = 0;
+        return std::nullopt;
+    }
+    found_.profile = &catalog_->common_map(model_);
+    found_.problem = fmt::format(
+        "Its register map fits none known for the {}, so the registers in which those maps "
+        "differ are left alone.",
+        model_);
+    return found_;
+}
+
+}  // namespace pego

@@ -1,0 +1,256 @@
+#include "engine/poller.hpp"
+
+#include <fmt/format.h>
+
+#include "support/text.hpp"
+
+namespace pego {
+namespace {
+
+constexpr int misses_before_unknown = 3;
+
+std::size_t index_of(Topic topic) {
+    return static_cast<std::size_t>(topic);
+}
+
+}  // namespace
+
+Poller::Poller(const Profile& profile, const BusSettings& bus, double phase, Instant now, Reporter report)
+    : profile_{&profile}, report_{std::move(report)} {
+    for (const Pace pace : all_paces) {
+        const Duration interval = interval_of(bus, pace);
+        const auto first_wait =
+            pace == Pace::poll ? interval : std::chrono::duration_cast<Duration>(interval * phase);
+        sweep(pace) = {.addresses = registers_at(profile, pace),
+                       .interval = interval,
+                       .opened = now,
+                       .due = now + first_wait};
+    }
+    for (const Topic topic : {Topic::state, Topic::parameters, Topic::alarms}) {
+        documents_.at(index_of(topic)).needs = registers_behind(profile, topic);
+    }
+    replan();
+}
+
+std::optional<DueRead> Poller::next(Pace pace, const LateReplyGuard& guard, Instant now) const {
+    const Sweep& current = sweep(pace);
+    std::optional<DueRead> best;
+    for (const PlannedRead& read : current.reads) {
+        const Instant clear = guard.clear_at(read.span.count);
+        Instant due = read.wanted ? current.opened : current.due;
+        if (clear > now) {
+            due = std::max(due, clear);
+        }
+        const DueRead candidate{read.span, pace, due, read.wanted && clear <= now && is_first(read.span)};
+        if (candidate.first) {
+            return candidate;
+        }
+        // On a tie, finish this sweep before opening the next.
+        if (!best || due < best->due || (due == best->due && read.wanted && !is_wanted(pace, best->span))) {
+            best = candidate;
+        }
+    }
+    return best;
+}
+
+bool Poller::is_wanted(Pace pace, Span span) const {
+    return std::ranges::any_of(sweep(pace).reads,
+                               [&](const PlannedRead& read) { return read.wanted && read.span == span; });
+}
+
+void Poller::start(const DueRead& read, Instant now) {
+    if (is_wanted(read.pace, read.span)) {
+        return;
+    }
+    if (now >= retry_refused_at_) {
+        forgive_refusals();
+    }
+    Sweep& opening = sweep(read.pace);
+    for (PlannedRead& each : opening.reads) {
+        each.wanted = true;
+    }
+    opening.opened = opening.due;
+    opening.due = std::max(opening.due + opening.interval, now);
+    if (read.pace == Pace::poll) {
+        if (last_poll_ != never) {
+            round_time_ = now - last_poll_;
+        }
+        last_poll_ = now;
+    }
+}
+
+void Poller::store(Span span, const std::vector<std::uint16_t>& words, const Now& now) {
+    for (int address = span.first; address < span.end(); ++address) {
+        const std::uint16_t word = words.at(static_cast<std::size_t>(address - span.first));
+        if (registers_.get(address).value_or(word) != word) {
+            drop_values_scaled_by(address, now.instant);
+        }
+        registers_.set(address, word);
+    }
+    for (const Point& point : profile_->points) {
+        // The state's time is that of its live values: a setpoint read says nothing of their age.
+        if (span.contains(point.address) && point.role != Role::setpoint && point.role != Role::status) {
+            documents_.at(index_of(point.topic())).read_at = now.wall;
+        }
+    }
+    settle(span, now);
+}
+
+// A raw value read under one scale must never be shown under another.
+void Poller::drop_values_scaled_by(int address, Instant now) {
+    for (const Point& point : profile_->points) {
+        const Point* selector = point.selected_by.empty() ? nullptr : profile_->point(point.selected_by);
+        if (selector && selector->address == address) {
+            registers_.forget(point.span());
+            settled_.erase(point.address);
+            read_soon(point.span(), now);
+        }
+    }
+}
+
+void Poller::refused(Span span, const Now& now) {
+    if (span.count > 1) {
+        refused_.push_back(span);
+    } else {
+        unreadable_.insert(span.first);
+        registers_.forget(span);
+        settle(span, now);
+        report_(now, Notice{"refused",
+                            fmt::format("register {} is refused, probably by older firmware. Its points "
+                                        "stay null.",
+                                        span.first)});
+    }
+    // A refusal may have been a passing fault, and alarms must not stay dark for long.
+    const bool live = any_within(sweep(Pace::poll).addresses, span);
+    retry_refused_at_ = std::min(retry_refused_at_, now.instant + (live ? Duration{1min} : Duration{6h}));
+    replan();
+}
+
+void Poller::forgive_refusals() {
+    retry_refused_at_ = never;
+    unreadable_.clear();
+    refused_.clear();
+    replan();
+}
+
+void Poller::missed(Span span, const Now& now) {
+    for (Sweep& each : sweeps_) {
+        const auto read = std::ranges::find(each.reads, span, &PlannedRead::span);
+        if (read != each.reads.end() && ++read->misses >= misses_before_unknown) {
+            // The device answers other reads, so it stays online; what this one fetched is no longer known.
+            registers_.forget(span);
+            settle(span, now);
+            read->misses = misses_before_unknown - 1;
+        }
+    }
+}
+
+void Poller::settle(Span span, const Now& now) {
+    add_registers(settled_, span);
+    for (Sweep& each : sweeps_) {
+        for (PlannedRead& read : each.reads) {
+            if (span.covers(read.span)) {
+                read.wanted = false;
+                read.misses = 0;
+            }
+        }
+    }
+    for (Document& document : documents_) {
+        if (any_within(document.needs, span) && !contains(document.news, span)) {
+            document.news.push_back(span);
+            document.read_at = document.read_at.value_or(now.wall);
+        }
+    }
+}
+
+void Poller::publish(const LateReplyGuard& guard, const Now& now) {
+    // A probe's value and its fault bit come in separate reads, and must be told together.
+    if (is_mid_poll(guard, now.instant)) {
+        return;
+    }
+    for (const Topic topic : {Topic::alarms, Topic::state, Topic::parameters}) {
+        Document& document = documents_.at(index_of(topic));
+        if (!document.news.empty() && has_settled(document.needs)) {
+            report_(now, Reading{topic, document.read_at.value_or(now.wall), profile_, registers_,
+                                 std::exchange(document.news, {})});
+        }
+    }
+}
+
+void Poller::read_everything(Instant now) {
+    read_soon({0, 0x10000}, now);
+}
+
+void Poller::read_soon(Span span, Instant now) {
+    for (Sweep& each : sweeps_) {
+        for (PlannedRead& read : each.reads) {
+            if (read.span.overlaps(span)) {
+                read.wanted = true;
+                each.opened = std::min(each.opened, now);
+            }
+        }
+    }
+}
+
+std::vector<Span> Poller::plan(const std::set<int>& addresses) const {
+    std::vector<Span> reads = plan_reads(*profile_, addresses, unreadable_);
+    // Halving a refused read finds the registers at fault in a few steps.
+    for (std::size_t i = 0; i < reads.size();) {
+        const Span read = reads[i];
+        const auto explains = [&](Span refusal) { return read.covers(refusal); };
+        if (std::ranges::none_of(refused_, explains)) {
+            ++i;
+            continue;
+        }
+        reads[i].count = read.count / 2;
+        reads.insert(reads.begin() + static_cast<std::ptrdiff_t>(i) + 1,
+                     Span{reads[i].end(), read.count - read.count / 2});
+    }
+    return reads;
+}
+
+void Poller::replan() {
+    std::erase_if(refused_, [&](Span refusal) { return any_within(unreadable_, refusal); });
+    for (Sweep& each : sweeps_) {
+        std::vector<PlannedRead> reads;
+        for (const Span span : plan(each.addresses)) {
+            const auto still_to_read = [&](const PlannedRead& old) {
+                return old.wanted && old.span.overlaps(span);
+            };
+            reads.push_back(
+                {.span = span, .wanted = settled_.empty() || std::ranges::any_of(each.reads, still_to_read)});
+        }
+        each.reads = std::move(reads);
+    }
+}
+
+bool Poller::is_mid_poll(const LateReplyGuard& guard, Instant now) const {
+    return std::ranges::any_of(sweep(Pace::poll).reads, [&](const PlannedRead& read) {
+        return read.wanted && guard.clear_at(read.span.count) <= now;
+    });
+}
+
+bool Poller::is_first(Span span) const {
+    for (int address = span.first; address < span.end(); ++address) {
+        if (!settled_.contains(address) && (documents_.at(index_of(Topic::state)).needs.contains(address) ||
+                                            documents_.at(index_of(Topic::alarms)).needs.contains(address))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool Poller::has_settled(const std::set<int>& addresses) const {
+    return std::ranges::includes(settled_, addresses);
+}
+
+bool Poller::has_polled() const {
+    return has_settled(sweep(Pace::poll).addresses);
+}
+
+bool Poller::has_live_data() const {
+    return std::ranges::any_of(sweep(Pace::poll).addresses,
+                               [&](int address) { return registers_.get(address).has_value(); });
+}
+
+}  // namespace pego

@@ -1,0 +1,115 @@
+#include "engine/read_plan.hpp"
+
+#include "modbus/line.hpp"
+
+namespace pego {
+namespace {
+
+Pace pace_of(const Profile& profile, const Point& point) {
+    if (point.role < Role::setpoint) {
+        return Pace::poll;
+    }
+    // A measurement's scale must not be minutes out of date.
+    const bool selects_a_live_scale = std::ranges::any_of(profile.points, [&](const Point& other) {
+        return other.selected_by == point.key && other.topic() == Topic::state;
+    });
+    return point.role == Role::parameter && !selects_a_live_scale ? Pace::parameter : Pace::control;
+}
+
+// The last register that has to come in the same read as `address`.
+int end_of_record(const Profile& profile, const Block& block, int address) {
+    if (block.together && block.together->first == address) {
+        return block.together->end() - 1;
+    }
+    const auto point = std::ranges::find(profile.points, address, &Point::address);
+    return point == profile.points.end() ? address : point->span().end() - 1;
+}
+
+}  // namespace
+
+Duration interval_of(const BusSettings& bus, Pace pace) {
+    switch (pace) {
+        case Pace::poll: return bus.poll_interval;
+        case Pace::control: return bus.control_interval;
+        default: return bus.parameter_interval;
+    }
+}
+
+std::vector<Span> plan_reads(const Profile& profile, const std::set<int>& wanted,
+                             const std::set<int>& unreadable) {
+    std::vector<Span> reads;
+    for (const Block& block : profile.blocks) {
+        bool can_extend = false;
+        for (int address = block.span.first; address < block.span.end(); ++address) {
+            if (unreadable.contains(address)) {
+                can_extend = false;
+            } else if (wanted.contains(address)) {
+                if (can_extend &&
+                    end_of_record(profile, block, address) - reads.back().first < most_registers_per_read) {
+                    reads.back().count = address - reads.back().first + 1;
+                } else {
+                    reads.push_back({address, 1});
+                    can_extend = true;
+                }
+            }
+        }
+    }
+    return reads;
+}
+
+void add_registers(std::set<int>& addresses, Span span) {
+    for (int address = span.first; address < span.end(); ++address) {
+        addresses.insert(address);
+    }
+}
+
+bool any_within(const std::set<int>& addresses, Span span) {
+    const auto found = addresses.lower_bound(span.first);
+    return found != addresses.end() && *found < span.end();
+}
+
+std::set<int> registers_at(const Profile& profile, Pace pace) {
+    std::set<int> addresses;
+    for (const Point& point : profile.points) {
+        if (pace_of(profile, point) == pace) {
+            add_registers(addresses, point.span());
+        }
+    }
+    return addresses;
+}
+
+std::set<int> registers_behind(const Profile& profile, Topic topic) {
+    std::set<int> addresses;
+    for (const Point& point : profile.points) {
+        if (point.topic() != topic) {
+            continue;
+        }
+        add_registers(addresses, point.span());
+        for (const std::string& key : point.read_dependencies()) {
+            if (const Point* other = profile.point(key)) {
+                add_registers(addresses, other->span());
+            }
+        }
+    }
+    return addresses;
+}
+
+Duration sweep_time(const LineSettings& line, const Profile& profile, Pace pace) {
+    Duration total{};
+    for (const Span span : plan_reads(profile, registers_at(profile, pace))) {
+        total += exchange_time(line, ReadRegisters{span});
+    }
+    return total;
+}
+
+double line_share(const BusSettings& bus, const Profile& profile) {
+    double share = 0;
+    for (const Pace pace : all_paces) {
+        if (const Duration interval = interval_of(bus, pace); interval > 0s) {
+            share += to_seconds(sweep_time(bus.line, profile, pace)) / to_seconds(interval);
+        }
+    }
+    return share;
+}
+
+}  // namespace pego

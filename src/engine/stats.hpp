@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "support/time.hpp"
+
+namespace pego {
+
+// Totals since the start. 64 bits, since a busy line overflows 32 within two years.
+struct Counters {
+    std::int64_t requests = 0;
+    std::int64_t timeouts = 0;
+    std::int64_t bad_frames = 0;
+    std::int64_t exceptions = 0;
+    std::int64_t writes = 0;
+
+    Counters& operator+=(const Counters& other) {
+        requests += other.requests;
+        timeouts += other.timeouts;
+        bad_frames += other.bad_frames;
+        exceptions += other.exceptions;
+        writes += other.writes;
+        return *this;
+    }
+};
+
+struct DeviceStats {
+    std::string name;
+    bool online = false;
+    Counters counters;
+    double load = 0;
+    std::optional<Duration> round_time;
+};
+
+// `load` is the share of the line's time in use since the previous report.
+struct BusStats {
+    std::string port;
+    bool connected = false;
+    Counters counters;
+    double load = 0;
+    std::optional<Duration> round_time;
+    std::vector<DeviceStats> devices;
+};
+
+}  // namespace pego

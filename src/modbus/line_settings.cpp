@@ -1,0 +1,67 @@
+#include "modbus/line_settings.hpp"
+
+#include <fmt/format.h>
+
+#include "support/text.hpp"
+
+namespace pego {
+
+Transport LineSettings::transport() const {
+    const std::string lowered = lowercase(port);
+    if (lowered.starts_with("tcp://")) {
+        return Transport::rtu_over_tcp;
+    }
+    return lowered.starts_with("modbus-tcp://") ? Transport::modbus_tcp : Transport::serial;
+}
+
+Duration LineSettings::wire_time(std::size_t bytes) const {
+    const int bits_per_byte = parity == Parity::none ? 10 : 11;
+    return Duration{1s} * bits_per_byte * static_cast<Duration::rep>(bytes) / baud;
+}
+
+Duration LineSettings::frame_gap() const {
+    // The humidifier drives the line for 4.5 ms after a reply, whatever the baud rate.
+    return std::max<Duration>(wire_time(7) / 2, 4500us);
+}
+
+std::optional<HostAndPort> server_of(const LineSettings& line) {
+    return parse_host_and_port(line.port,
+                               line.transport() == Transport::modbus_tcp ? std::optional{502} : std::nullopt);
+}
+
+std::string port_mistake(const LineSettings& line) {
+    const bool fits = line.transport() == Transport::serial
+                          ? !line.port.empty() && line.port.find("://") == std::string::npos
+                          : server_of(line).has_value();
+    if (fits && !contains(line.port, '\0')) {
+        return "";
+    }
+    return fmt::format(
+        "\"{}\" is not a port. Give a path such as /dev/ttyUSB0, tcp://host:port or "
+        "modbus-tcp://host:port.",
+        printable(line.port));
+}
+
+std::string describe(const LineSettings& line) {
+    return fmt::format("{} 8{}1", line.baud, letter_of(line.parity));
+}
+
+const std::string& name_of(Parity parity) {
+    return parity_names.at(static_cast<std::size_t>(parity));
+}
+
+char letter_of(Parity parity) {
+    return std::string_view{"NEO"}.at(static_cast<std::size_t>(parity));
+}
+
+std::optional<Parity> parse_parity(std::string_view text) {
+    const std::string word = lowercase(trim(text));
+    for (std::size_t i = 0; i < parity_names.size(); ++i) {
+        if (word == parity_names[i] || word == parity_names[i].substr(0, 1)) {
+            return static_cast<Parity>(i);
+        }
+    }
+    return std::nullopt;
+}
+
+}  // namespace pego

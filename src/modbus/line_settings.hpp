@@ -1,0 +1,50 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "support/tcp.hpp"
+#include "support/time.hpp"
+
+namespace pego {
+
+enum class Parity { none, even, odd };
+enum class Transport { serial, rtu_over_tcp, modbus_tcp };
+
+inline const std::vector<std::string> parity_names{"none", "even", "odd"};
+// Those of the manuals, likeliest first.
+inline constexpr std::array baud_rates{9600, 19200, 38400, 4800, 14400, 2400, 1200, 600, 300};
+
+// How to reach one RS-485 line. Behind a device server, baud and parity describe the far side.
+struct LineSettings {
+    std::string port;
+    int baud = 9600;
+    Parity parity = Parity::none;
+    Duration timeout = 500ms;
+    bool echo = false;
+    bool rs485 = false;
+
+    Transport transport() const;
+    Duration wire_time(std::size_t bytes) const;
+    // The silence that separates frames.
+    Duration frame_gap() const;
+};
+
+// The server of a tcp:// or modbus-tcp:// line.
+std::optional<HostAndPort> server_of(const LineSettings& line);
+
+// What is wrong with `line.port` as written, with the fix; empty if nothing.
+std::string port_mistake(const LineSettings& line);
+
+// "9600 8N1"
+std::string describe(const LineSettings& line);
+const std::string& name_of(Parity parity);
+char letter_of(Parity parity);
+// "none", "E", "Odd"
+std::optional<Parity> parse_parity(std::string_view text);
+
+}  // namespace pego

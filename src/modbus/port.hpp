@@ -1,0 +1,41 @@
+#pragma once
+
+#include <memory>
+#include <stdexcept>
+
+#include "modbus/frame.hpp"
+#include "modbus/line_settings.hpp"
+
+namespace pego {
+
+// The port cannot be opened, or has stopped working. The text names the cause.
+class LineError : public std::runtime_error {
+public:
+    using std::runtime_error::runtime_error;
+};
+
+// Another program holds the port.
+class PortBusy : public LineError {
+public:
+    explicit PortBusy(const std::string& path);
+};
+
+// An open serial port or TCP connection. Everything throws LineError.
+class Port {
+public:
+    Port() = default;
+    Port(const Port&) = delete;
+    Port& operator=(const Port&) = delete;
+    virtual ~Port() = default;
+
+    virtual int descriptor() const = 0;
+    virtual void send(ByteView frame) = 0;
+};
+
+std::unique_ptr<Port> open_serial_port(const LineSettings& settings);
+std::unique_ptr<Port> open_tcp_port(const LineSettings& settings);
+
+// Whether another program holds the lock on a serial port. Leaves the port's settings alone.
+bool is_port_busy(const LineSettings& settings);
+
+}  // namespace pego

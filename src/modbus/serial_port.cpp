@@ -1,0 +1,117 @@
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <modbus.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <cerrno>
+
+#include "modbus/exact_baud.hpp"
+#include "modbus/port.hpp"
+#include "support/descriptor.hpp"
+
+namespace pego {
+namespace {
+
+std::string advice_for(int error) {
+    switch (error) {
+        case ENOENT:
+            return " Check that the adapter is plugged in; `ls /dev/serial/by-id` lists those present.";
+        case EACCES: return " Add this user to the dialout group.";
+        case ENOTTY: return " That path is not a serial port.";
+        default: return "";
+    }
+}
+
+[[noreturn]] void fail_to_open(const std::string& path, int error) {
+    throw LineError{fmt::format("cannot open {}: {}.{}", path, system_message(error), advice_for(error))};
+}
+
+// libmodbus takes no lock, and merely connecting would change the first user's baud rate.
+Descriptor lock_port(const std::string& path) {
+    Descriptor lock{::open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)};
+    if (!lock && errno != EBUSY) {
+        fail_to_open(path, errno);
+    }
+    if (!lock || ::flock(lock.get(), LOCK_EX | LOCK_NB) != 0) {
+        throw PortBusy{path};
+    }
+    if (::isatty(lock.get()) == 0) {
+        fail_to_open(path, ENOTTY);
+    }
+    return lock;
+}
+
+struct ContextCloser {
+    void operator()(modbus_t* context) const {
+        modbus_close(context);
+        modbus_free(context);
+    }
+};
+
+class SerialPort : public Port {
+public:
+    explicit SerialPort(const LineSettings& settings) : lock_{lock_port(settings.port)} {
+        context_.reset(
+            modbus_new_rtu(settings.port.c_str(), settings.baud, letter_of(settings.parity), 8, 1));
+        if (!context_ || modbus_connect(context_.get()) != 0) {
+            fail_to_open(settings.port, errno);
+        }
+        const int fd = modbus_get_socket(context_.get());
+        // libmodbus silently turns 14400 into 9600.
+        if (!ensure_baud(fd, settings.baud)) {
+            throw LineError{
+                fmt::format("{} cannot run at {} baud. Choose another rate on the devices and here.",
+                            settings.port, settings.baud)};
+        }
+        if (settings.rs485 && modbus_rtu_set_serial_mode(context_.get(), MODBUS_RTU_RS485) != 0) {
+            throw LineError{
+                fmt::format("{} has no kernel RS-485 mode ({}). Set rs485 = false: USB adapters switch "
+                            "direction by themselves.",
+                            settings.port, system_message(errno))};
+        }
+    }
+
+    int descriptor() const override { return modbus_get_socket(context_.get()); }
+
+    void send(ByteView frame) override {
+        // libmodbus appends the CRC itself, and 3.1.6 wants a mutable buffer.
+        Bytes message(frame.begin(), frame.end() - crc_size);
+        const int sent =
+            modbus_send_raw_request(context_.get(), message.data(), static_cast<int>(message.size()));
+        if (sent != static_cast<int>(frame.size())) {
+            throw LineError{fmt::format("cannot send: {}.", modbus_strerror(errno))};
+        }
+    }
+
+private:
+    Descriptor lock_;
+    std::unique_ptr<modbus_t, ContextCloser> context_;
+};
+
+}  // namespace
+
+PortBusy::PortBusy(const std::string& path)
+    : LineError{
+          fmt::format("{0} is in use by another program, and a line can have only one master. Stop that "
+                      "program first; `fuser -v {0}` names it.",
+                      path)} {}
+
+std::unique_ptr<Port> open_serial_port(const LineSettings& settings) {
+    return std::make_unique<SerialPort>(settings);
+}
+
+bool is_port_busy(const LineSettings& settings) {
+    try {
+        if (settings.transport() == Transport::serial) {
+            lock_port(settings.port);
+        }
+        return false;
+    } catch (const PortBusy&) {
+        return true;
+    } catch (const LineError&) {
+        return false;
+    }
+}
+
+}  // namespace pego
