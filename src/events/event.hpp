@@ -1,0 +1,34 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <string>
+
+#include "support/time.hpp"
+
+namespace pego {
+
+// Something that happened, as it is stored and published.
+struct Event {
+    std::int64_t id = 0;
+    WallTime time;
+    std::string device;
+    std::string payload;  // the whole JSON document
+};
+
+// Ids rise, and do not repeat even if the journal is lost: each is the time in microseconds, or one more than
+// the last if the clock has gone back. They stay below 2^53, so JavaScript reads them exactly.
+class EventIds {
+public:
+    explicit EventIds(std::int64_t last) : last_{last} {}
+
+    std::int64_t next(WallTime now) {
+        last_ = std::max<std::int64_t>(last_ + 1, std::chrono::microseconds{now.time_since_epoch()}.count());
+        return last_;
+    }
+
+private:
+    std::int64_t last_;
+};
+
+}  // namespace pego

@@ -1,0 +1,89 @@
+#include "gateway/announcer.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include "support/text.hpp"
+
+namespace pego {
+
+Announcer::Announcer(const Settings& settings, BrokerLink& broker)
+    : settings_{&settings}, broker_{&broker}, topics_{settings.mqtt.base_topic}, discovery_{settings} {}
+
+std::vector<Subscription> Announcer::subscriptions(const Settings& settings) {
+    std::vector<Subscription> all{{Topics{settings.mqtt.base_topic}.availability("+")}};
+    if (settings.homeassistant.enabled) {
+        const Discovery discovery{settings};
+        all.push_back({discovery.status_topic()});
+        all.push_back({discovery.own_documents_filter()});
+    }
+    return all;
+}
+
+void Announcer::announce_gateway() {
+    if (settings_->homeassistant.enabled) {
+        replace(std::string{Topics::bridge}, discovery_.for_gateway());
+    }
+}
+
+void Announcer::announce(const DeviceSettings& device, const Identified& identified,
+                         const Registers& registers) {
+    // A device that cannot be made out keeps its entities, unavailable: its history may still be wanted.
+    if (settings_->homeassistant.enabled && identified.profile) {
+        replace(device.name, discovery_.for_device(device, identified, registers));
+    }
+}
+
+void Announcer::replace(const std::string& device, Discovery::Documents documents) {
+    Announced& announced = announced_[device];
+    // A changed range must reach Home Assistant before the value that needs it.
+    const auto urgency =
+        std::exchange(announced.is_current, true) ? Outbox::Urgency::live : Outbox::Urgency::bulk;
+    std::erase_if(announced.hashes, [&](const auto& entry) {
+        const bool gone = !documents.contains(entry.first);
+        if (gone) {
+            broker_->retain(entry.first, "", urgency);
+        }
+        return gone;
+    });
+    for (auto& [topic, payload] : documents) {
+        const std::size_t hash = std::hash<std::string>{}(payload);
+        if (std::exchange(announced.hashes[topic], hash) != hash) {
+            broker_->retain(topic, std::move(payload), urgency);
+        }
+    }
+}
+
+bool Announcer::is_configured(const std::string& device) const {
+    const auto devices = settings_->devices();
+    return device == Topics::bridge ||
+           std::ranges::find(devices, device, &DeviceSettings::name) != devices.end();
+}
+
+void Announcer::observe(const Message& message) {
+    if (message.topic == discovery_.status_topic()) {
+        if (message.payload == online_payload && !message.retained) {
+            broker_->resend_retained();
+        }
+        return;
+    }
+    // Only what the broker had stored when we connected can be left over.
+    if (!message.retained || message.payload.empty()) {
+        return;
+    }
+    if (const auto device = discovery_.device_of(message.topic)) {
+        if (is_configured(*device) && !announced_[*device].is_current) {
+            announced_[*device].hashes[message.topic] = 0;
+        } else if (!is_configured(*device) || !announced_[*device].hashes.contains(message.topic)) {
+            broker_->retain(message.topic, "", Outbox::Urgency::bulk);
+        }
+    } else if (const auto parts = topics_.parse(message.topic); parts && !is_configured(parts->device)) {
+        spdlog::info("{} is no longer in the settings: removing its retained topics.",
+                     printable(parts->device));
+        // Availability goes last: it is how the next start would find the rest.
+        for (auto leaf = Topics::retained_leaves.rbegin(); leaf != Topics::retained_leaves.rend(); ++leaf) {
+            broker_->retain(topics_.of(parts->device, *leaf), "", Outbox::Urgency::bulk);
+        }
+    }
+}
+
+}  // namespace pego

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <map>
+
+#include "homeassistant/discovery.hpp"
+#include "mqtt/broker_link.hpp"
+
+namespace pego {
+
+// Keeps the broker's discovery documents equal to what exists, and removes what a device that has left the
+// settings left behind.
+class Announcer {
+public:
+    Announcer(const Settings& settings, BrokerLink& broker);
+
+    static std::vector<Subscription> subscriptions(const Settings& settings);
+
+    void announce_gateway();
+    void announce(const DeviceSettings& device, const Identified& identified, const Registers& registers);
+
+    // Anything that came in through subscriptions().
+    void observe(const Message& message);
+
+private:
+    struct Announced {
+        bool is_current = false;                    // until then, `hashes` lists what an earlier run left
+        std::map<std::string, std::size_t> hashes;  // by topic
+    };
+
+    void replace(const std::string& device, Discovery::Documents documents);
+    bool is_configured(const std::string& device) const;
+
+    const Settings* settings_;
+    BrokerLink* broker_;
+    Topics topics_;
+    Discovery discovery_;
+    std::map<std::string, Announced> announced_;
+};
+
+}  // namespace pego

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <thread>
+
+#include "engine/engine.hpp"
+#include "modbus/line.hpp"
+#include "support/mailbox.hpp"
+
+namespace pego {
+
+// Drives one engine on one line, and reopens the line whenever it is lost. It waits for nothing but that
+// line.
+class BusThread {
+public:
+    // Called on the bus's thread.
+    struct Handlers {
+        std::function<void(std::vector<Update>)> updated;
+        std::function<void(BusStats)> counted;
+    };
+    using Task = std::function<void(Engine&, const Now&)>;
+
+    BusThread(const Settings& settings, const BusSettings& bus, Handlers handlers);
+    ~BusThread();
+
+    void start();
+    // Runs between two exchanges.
+    void post(Task task) { tasks_.post(std::move(task)); }
+    bool is_swamped() const;
+
+    // The thread ends once every hold is released.
+    void ask_to_stop();
+    void join();
+
+    // Whether the loop has gone round lately.
+    bool is_alive(Instant now) const;
+
+private:
+    void run();
+    Instant step();
+    void open_line();
+    void lose_line(const LineError& error);
+    void run_tasks(Instant wait_until);
+    void pass_on_news();
+
+    const BusSettings* bus_;
+    Duration stats_interval_;
+    Handlers handlers_;
+    Engine engine_;
+    std::optional<Line> line_;
+    Instant opened_at_;
+    Instant reopen_at_;
+    Duration reopen_delay_{};
+    Instant stats_due_;
+    bool stopping_ = false;
+    bool done_ = false;
+
+    Mailbox<Task> tasks_;
+    std::atomic<Instant::rep> heartbeat_;
+    std::thread thread_;
+};
+
+}  // namespace pego

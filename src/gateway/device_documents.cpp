@@ -1,0 +1,126 @@
+#include "gateway/device_documents.hpp"
+
+#include "gateway/warnings.hpp"
+
+namespace pego {
+namespace {
+
+constexpr Duration repeat_interval = 55s;
+
+// Whether a parameter that limits, scales or modes may depend on is different in `newer`.
+bool changes_a_parameter(const Profile& profile, const Registers& known, const Registers& newer) {
+    return std::ranges::any_of(profile.points, [&](const Point& point) {
+        const auto word = point.is_setting() ? newer.get(point.address) : std::nullopt;
+        return word && word != known.get(point.address);
+    });
+}
+
+}  // namespace
+
+DeviceDocuments::DeviceDocuments(const DeviceSettings& device, const Topics& topics, Retain retain)
+    : device_{&device}, topics_{&topics}, retain_{std::move(retain)} {}
+
+bool DeviceDocuments::absorb(const Update& update) {
+    bool described_anew = false;
+    if (const auto* identified = std::get_if<Identified>(&update.body);
+        identified && *identified != identified_) {
+        identified_ = *identified;
+        last_known_ = {};
+        documents_ = {};
+        clock_warning_.reset();
+        described_ = !identified_.profile;
+        described_anew = described_;
+    } else if (const auto* reading = std::get_if<Reading>(&update.body)) {
+        described_anew = absorb(*reading, update.at);
+    } else if (const auto* change = std::get_if<PresenceChanged>(&update.body)) {
+        absorb(*change);
+    }
+    info_is_stale_ = info_is_stale_ || described_anew;
+    return described_anew;
+}
+
+bool DeviceDocuments::absorb(const Reading& reading, const Now& now) {
+    const Profile& profile = *reading.profile;
+    Document& target = document(reading.topic);
+    std::vector<Value> values = values_in(reading.topic, profile, reading.registers);
+    if (std::exchange(target.repeat_next, false) || values != target.values) {
+        target.values = std::move(values);
+        target.due = Instant::min();
+    }
+    target.time = reading.time;
+
+    bool changed = changes_a_parameter(profile, last_known_, reading.registers);
+    last_known_.merge(reading.registers);
+    if (const Point* clock = profile.point("clock");
+        clock && clock->type == PointType::datetime && reading.is_fresh(*clock)) {
+        const auto warning = clock_warning(*clock, reading.decoder(), now);
+        changed = std::exchange(clock_warning_, warning) != warning || changed;
+    }
+    const auto is_parameter = [](const Point& point) { return point.topic() == Topic::parameters; };
+    if (!described_ &&
+        (reading.topic == Topic::parameters || std::ranges::none_of(profile.points, is_parameter))) {
+        described_ = changed = true;
+    }
+    return described_ && changed;
+}
+
+void DeviceDocuments::absorb(const PresenceChanged& change) {
+    presence_known_ = true;
+    online_ = change.presence == Presence::online;
+    if (online_) {
+        return;
+    }
+    repeat_next_readings();
+    // Someone who watches only the alarms must not take a dead device for a healthy one.
+    if (Document& alarms = document(Topic::alarms); !alarms.values.empty()) {
+        std::ranges::fill(alarms.values, nullptr);
+        alarms.due = Instant::min();
+    }
+}
+
+void DeviceDocuments::repeat_next_readings() {
+    for (Document& each : documents_) {
+        each.repeat_next = true;
+    }
+}
+
+void DeviceDocuments::publish(std::span<const StandingAlarm> standing, Instant now) {
+    if (std::exchange(info_is_stale_, false)) {
+        publish_info();
+    }
+    for (const Topic topic : {Topic::alarms, Topic::state, Topic::parameters}) {
+        Document& each = document(topic);
+        const bool has_changed = each.due == Instant::min();
+        if (has_changed || (online_ && now >= each.due)) {
+            const Profile& profile = *identified_.profile;
+            retain_(topics_->of(device_->name, name_of(topic)),
+                    dump(topic == Topic::alarms ? alarms_payload(profile, each.values, standing, each.time)
+                                                : values_payload(topic, profile, each.values, each.time)));
+            each.due = now + repeat_interval;
+        }
+    }
+    if (presence_known_ && std::exchange(announced_online_, online_) != online_) {
+        retain_(topics_->availability(device_->name), online_ ? online_payload : offline_payload);
+    }
+}
+
+void DeviceDocuments::publish_info() {
+    warnings_.clear();
+    if (identified_.profile) {
+        if (!identified_.problem.empty()) {
+            warnings_.push_back({"map_unknown", identified_.problem});
+        }
+        for (const auto& warning :
+             {alarm_limits_warning(*identified_.profile, last_known_), clock_warning_}) {
+            if (warning) {
+                warnings_.push_back(*warning);
+            }
+        }
+    }
+    std::string info = dump(info_payload(*device_, identified_, last_known_, warnings_));
+    if (const auto hash = std::hash<std::string>{}(info); std::exchange(info_hash_, hash) != hash) {
+        retain_(topics_->info(device_->name), std::move(info));
+    }
+}
+
+}  // namespace pego

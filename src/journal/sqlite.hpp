@@ -1,0 +1,88 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+struct sqlite3;
+struct sqlite3_stmt;
+
+namespace pego {
+
+class DatabaseError : public std::runtime_error {
+public:
+    enum class Kind { damaged, full, other };
+
+    DatabaseError(Kind kind, const std::string& message) : std::runtime_error{message}, kind_{kind} {}
+    Kind kind() const { return kind_; }
+
+private:
+    Kind kind_;
+};
+
+// Values reach SQL only as bound parameters. Everything throws DatabaseError.
+class Statement {
+public:
+    Statement(sqlite3* database, const char* sql);
+
+    // Starts the statement anew with these parameters.
+    template <typename... Parameters>
+    Statement& with(const Parameters&... parameters) {
+        reset();
+        [[maybe_unused]] int index = 0;
+        (bind(++index, parameters), ...);
+        return *this;
+    }
+
+    // Whether there is another row.
+    bool step();
+
+    std::int64_t integer(int column) const;
+    std::optional<std::int64_t> optional_integer(int column) const;
+    std::string text(int column) const;
+
+private:
+    void reset();
+    void bind(int index, std::optional<std::int64_t> value);
+    void bind(int index, std::string_view value);
+
+    sqlite3* database_;
+    std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> statement_;
+};
+
+class Database {
+public:
+    enum class Access { read_write, read_only, frozen };  // frozen: nobody can be writing, so no lock files
+
+    Database(const std::string& path, Access access);
+
+    void execute(const char* sql);
+    Statement prepare(const char* sql) const { return {handle_.get(), sql}; }
+    std::int64_t query_integer(const char* sql) const;
+
+    // All of `work`, or none of it.
+    template <typename Work>
+    void transaction(Work work) {
+        execute("BEGIN IMMEDIATE");
+        try {
+            work();
+            execute("COMMIT");
+        } catch (...) {
+            roll_back();
+            throw;
+        }
+    }
+
+    // Whether closing may fold the write-ahead log into the file.
+    void set_tidy_on_close(bool tidy);
+
+private:
+    void roll_back();
+
+    std::unique_ptr<sqlite3, int (*)(sqlite3*)> handle_;
+};
+
+}  // namespace pego

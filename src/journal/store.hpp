@@ -1,0 +1,50 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <set>
+#include <vector>
+
+#include "journal/schema.hpp"
+#include "journal/summary.hpp"
+
+namespace pego {
+
+// What goes to disk in one transaction.
+struct Batch {
+    std::deque<Event> events;
+    std::set<std::int64_t> delivered;
+    std::map<std::string, std::string> memories;  // by device
+    std::deque<SeriesSummary> summaries;
+};
+
+// What the previous run left.
+struct Recollection {
+    std::int64_t last_event_id = 0;
+    std::map<std::string, std::string> memories;
+};
+
+// The journal file, as the daemon uses it. Everything throws DatabaseError.
+class Store {
+public:
+    explicit Store(const std::filesystem::path& file) : database_{open_journal_for_writing(file)} {}
+
+    Recollection recall() const;
+    void write(const Batch& batch);
+    std::vector<Event> undelivered(std::int64_t after_id, std::size_t limit) const;
+
+    // Deletes what is older than `retention`, but always leaves that many recorded days. So a clock that
+    // jumps ahead, however far, costs one day and not the record.
+    void prune(Duration retention, WallTime now);
+
+    // For a damaged file, which must stay as it is.
+    void close_without_tidying() { database_.set_tidy_on_close(false); }
+
+private:
+    void write_summaries(const std::deque<SeriesSummary>& summaries);
+    std::int64_t series_id(const Series& series);
+
+    Database database_;
+};
+
+}  // namespace pego
