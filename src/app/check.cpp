@@ -1,0 +1,131 @@
+#include <fmt/format.h>
+
+#include <cmath>
+#include <iostream>
+
+#include "app/subcommands.hpp"
+#include "app/terminal.hpp"
+#include "config/credentials.hpp"
+#include "config/settings_reader.hpp"
+#include "engine/read_plan.hpp"
+#include "support/error.hpp"
+#include "support/json.hpp"
+#include "support/text.hpp"
+
+namespace pego {
+namespace {
+
+struct Forecast {
+    double load = 0;       // of the line's time; above 1 it cannot keep up
+    double slow_load = 0;  // the part of it that is not polling
+    Duration polling{};    // one poll of every device
+    int unknown_models = 0;
+};
+
+Forecast forecast_for(const BusSettings& bus, const Catalog& catalog) {
+    BusSettings without_polls = bus;
+    without_polls.poll_interval = 0s;
+    Forecast forecast;
+    for (const DeviceSettings& device : bus.devices) {
+        // Until it is asked, a device counts as the most demanding that it could be.
+        const Profile* heaviest = nullptr;
+        for (const Profile& profile : catalog.profiles()) {
+            const auto poll_time = [&](const Profile& each) {
+                return sweep_time(bus.line, each, Pace::poll);
+            };
+            if ((device.model.empty() || device.model == profile.model) &&
+                (!heaviest || poll_time(profile) > poll_time(*heaviest))) {
+                heaviest = &profile;
+            }
+        }
+        if (heaviest) {
+            forecast.load += line_share(bus, *heaviest);
+            forecast.slow_load += line_share(without_polls, *heaviest);
+            forecast.polling += sweep_time(bus.line, *heaviest, Pace::poll);
+        }
+        forecast.unknown_models += device.model.empty() ? 1 : 0;
+    }
+    return forecast;
+}
+
+// Polls get at least about half of the line, however much else is asked for.
+double round_seconds(const BusSettings& bus, const Forecast& forecast) {
+    const double fastest = to_seconds(forecast.polling) / std::max(0.5, 1 - forecast.slow_load);
+    return std::round(std::max(to_seconds(bus.poll_interval), fastest) * 100) / 100;
+}
+
+double shown_load(const BusSettings& bus, const Forecast& forecast) {
+    return bus.poll_interval == 0s ? 1 : std::round(forecast.load * 1000) / 1000;
+}
+
+void print_forecasts(const Settings& settings) {
+    Table table{{"Port", "Line", "Devices", "Load", "Each device polled every"}};
+    std::string advice;
+    for (const BusSettings& bus : settings.buses) {
+        const Forecast forecast = forecast_for(bus, settings.catalog);
+        const bool overloaded = forecast.load > 1;
+        table.add(
+            {{printable(bus.line.port, 200)},
+             {describe(bus.line)},
+             {std::to_string(bus.devices.size())},
+             {fmt::format("{}{:.0f}%", forecast.unknown_models > 0 && bus.poll_interval > 0s ? "up to " : "",
+                          100 * shown_load(bus, forecast)),
+              overloaded ? Ink::yellow : Ink::plain},
+             {fmt::format("{:.1f} s", round_seconds(bus, forecast))}});
+        if (overloaded) {
+            advice += fmt::format(
+                "Warning: {} cannot carry these intervals, so its devices are read less often. Raise "
+                "poll_interval or the baud rate.\n",
+                printable(bus.line.port, 200));
+        }
+    }
+    std::cout << table.text() << advice;
+}
+
+Json forecasts_json(const Settings& settings) {
+    Json buses = Json::array();
+    for (const BusSettings& bus : settings.buses) {
+        const Forecast forecast = forecast_for(bus, settings.catalog);
+        Json devices = Json::array();
+        for (const DeviceSettings& device : bus.devices) {
+            devices.push_back({{"name", device.name},
+                               {"address", device.address},
+                               {"label", device.label},
+                               {"model", text_or_null(device.model)}});
+        }
+        buses.push_back({{"port", bus.line.port},
+                         {"baud", bus.line.baud},
+                         {"parity", name_of(bus.line.parity)},
+                         {"load", shown_load(bus, forecast)},
+                         {"round_time", round_seconds(bus, forecast)},
+                         {"devices", devices}});
+    }
+    return buses;
+}
+
+}  // namespace
+
+ExitCode run(const CheckOptions& options) {
+    try {
+        const Settings settings = read_settings(options.config);
+        with_credentials(settings.mqtt);
+        if (options.json) {
+            std::cout << dump({{"ok", true}, {"errors", Json::array()}, {"buses", forecasts_json(settings)}},
+                              2)
+                      << '\n';
+        } else {
+            std::cout << paint("The settings are valid.", Ink::green) << '\n';
+            print_forecasts(settings);
+        }
+        return exit_ok;
+    } catch (const InputError& error) {
+        if (!options.json) {
+            throw;
+        }
+        std::cout << dump({{"ok", false}, {"errors", split(error.what(), '\n')}, {"buses", Json::array()}}, 2)
+                  << '\n';
+        return exit_bad_input;
+    }
+}
+
+}  // namespace pego

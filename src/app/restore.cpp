@@ -1,0 +1,109 @@
+#include <fmt/format.h>
+
+#include <iostream>
+
+#include "app/subcommands.hpp"
+#include "app/terminal.hpp"
+#include "commissioning/direct_session.hpp"
+#include "commissioning/restore_plan.hpp"
+#include "support/error.hpp"
+#include "support/json.hpp"
+#include "support/text.hpp"
+
+namespace pego {
+namespace {
+
+std::string difference_table(const RestorePlan& plan) {
+    Table table{{"Parameter", "Code", "Now", "Backup"}};
+    for (const Difference& each : plan.differences) {
+        table.add({{each.point->key},
+                   {each.point->code},
+                   {to_text(each.current)},
+                   {with_unit(to_text(each.wanted), each.unit), Ink::yellow}});
+    }
+    return table.text();
+}
+
+Json plan_json(const RestorePlan& plan, bool restored) {
+    Json differences = Json::array();
+    for (const Difference& each : plan.differences) {
+        differences.push_back(
+            {{"point", each.point->key}, {"old", json_of(each.current)}, {"new", json_of(each.wanted)}});
+    }
+    return {{"differences", differences}, {"skipped", plan.skipped}, {"restored", restored}};
+}
+
+bool user_agrees(std::size_t count) {
+    std::cout.flush();
+    std::cerr << fmt::format("Write {} parameter(s)? [y/N] ", count);
+    std::string answer;
+    std::getline(std::cin, answer);
+    return equal_ignoring_case(trim(answer), "y") || equal_ignoring_case(trim(answer), "yes");
+}
+
+// Returns whether a fresh read of the whole device equals the backup.
+bool write_and_verify(DirectSession& session, const Backup& backup, const RestorePlan& plan) {
+    std::vector<Assignment> assignments;
+    assignments.reserve(plan.differences.size());
+    for (const Difference& each : plan.differences) {
+        assignments.push_back({each.point->key, to_text(each.wanted)});
+    }
+    bool all_confirmed = true;
+    for (const CommandResult& result : session.write(assignments)) {
+        if (result.objection && result.objection->failure != Failure::aborted) {
+            std::cerr << fmt::format("{}: {}\n", result.point, result.objection->message);
+            all_confirmed = false;
+        }
+    }
+    session.read_again();
+    const RestorePlan left = plan_restore(backup, session.profile(), session.registers(), {}, read_clocks());
+    if (all_confirmed && left.differences.empty() && left.objections.empty() &&
+        left.skipped == plan.skipped) {
+        return true;
+    }
+    std::cerr << "The restore is not confirmed. Run it again.\n"
+              << (left.differences.empty() ? "" : "These still differ:\n" + difference_table(left));
+    return false;
+}
+
+}  // namespace
+
+ExitCode run(const RestoreOptions& options) {
+    const Target target{options.target};
+    const Backup backup = read_backup(options.file, target.catalog());
+    const auto session =
+        target.connect(R"(mosquitto_pub -t '{topic}/set' -m '{"<parameter>": <value>, ...}')");
+    if (session->profile().model != backup.model) {
+        throw InputError{fmt::format(
+            "{} is a backup of the model {}, but the device is the model {}. Nothing was written.",
+            options.file, backup.model, session->profile().model)};
+    }
+    const RestorePlan plan = plan_restore(backup, session->profile(), session->registers(),
+                                          session->device().allow_writes, read_clocks());
+    if (!plan.objections.empty()) {
+        throw InputError{fmt::format("{} cannot be restored, and nothing was written:\n  {}", options.file,
+                                     join(plan.objections, "\n  "))};
+    }
+
+    // With --json, standard output is for the data alone.
+    std::ostream& out = options.json ? std::cerr : std::cout;
+    if (!plan.skipped.empty()) {
+        out << fmt::format("Skipped, because this unit does not have them: {}.\n", join(plan.skipped));
+    }
+    bool restored = plan.differences.empty();
+    out << (restored ? "The device already matches the backup.\n" : difference_table(plan));
+    if (!restored && !options.dry_run) {
+        if (options.yes || user_agrees(plan.differences.size())) {
+            restored = write_and_verify(*session, backup, plan);
+            out << (restored ? "Restored and verified.\n" : "");
+        } else {
+            std::cerr << "Nothing was written. To skip the question, add --yes.\n";
+        }
+    }
+    if (options.json) {
+        std::cout << dump(plan_json(plan, restored), 2) << '\n';
+    }
+    return restored || options.dry_run ? exit_ok : exit_failed;
+}
+
+}  // namespace pego

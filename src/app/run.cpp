@@ -1,0 +1,32 @@
+#include <spdlog/spdlog.h>
+
+#include <csignal>
+
+#include "app/logging.hpp"
+#include "app/subcommands.hpp"
+#include "config/credentials.hpp"
+#include "config/settings_reader.hpp"
+#include "gateway/gateway.hpp"
+
+namespace pego {
+
+ExitCode run(const RunOptions& options) {
+    Settings settings = read_settings(options.config);
+    settings.mqtt = with_credentials(settings.mqtt);
+    use_log_level_from_settings(settings.log_level);
+    // A closed connection or a file at its size limit is an error to handle, not a reason to die.
+    std::signal(SIGPIPE, SIG_IGN);
+    std::signal(SIGXFSZ, SIG_IGN);
+    const StopSignals signals;
+
+    // A second copy of the daemon must leave before it takes the first one's place at the broker.
+    if (std::ranges::all_of(settings.buses, is_port_busy, &BusSettings::line)) {
+        throw PortBusy{settings.buses.front().line.port};
+    }
+    spdlog::info("pego2mqtt {} starts with {} device(s) on {} bus(es).", PEGO_VERSION,
+                 settings.devices().size(), settings.buses.size());
+    Gateway{settings}.run(signals);
+    return exit_ok;
+}
+
+}  // namespace pego

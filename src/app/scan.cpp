@@ -1,0 +1,136 @@
+#include <fmt/format.h>
+
+#include <iostream>
+
+#include "app/output_file.hpp"
+#include "app/subcommands.hpp"
+#include "app/terminal.hpp"
+#include "commissioning/starter_settings.hpp"
+#include "support/error.hpp"
+#include "support/json.hpp"
+#include "support/stop_signals.hpp"
+#include "support/text.hpp"
+
+namespace pego {
+namespace {
+
+// With the time on the wire, 247 addresses take about 35 s at 9600 baud.
+constexpr Duration default_scan_timeout = 90ms;
+// Addresses are mostly low, so every line setting is tried on these before any is tried on the rest.
+constexpr std::size_t first_look_addresses = 8;
+
+ScanResult scan_with_progress(const Catalog& catalog, const LineSettings& line,
+                              const std::vector<int>& addresses, const StopSignals& signals) {
+    ProgressBar bar;
+    return scan_line(catalog, line, addresses, [&](const ScanResult& so_far, std::size_t done) {
+        bar.show(done, addresses.size(),
+                 fmt::format("at {}, {} found", describe(line), so_far.devices.size()));
+        return !signals.wait(Instant{});
+    });
+}
+
+ScanResult search_line_settings(const Catalog& catalog, const std::vector<LineSettings>& candidates,
+                                const std::vector<int>& addresses, const StopSignals& signals) {
+    std::vector<std::vector<int>> passes{addresses};
+    if (candidates.size() > 1 && addresses.size() > first_look_addresses) {
+        passes.emplace(passes.begin(), addresses.begin(), addresses.begin() + first_look_addresses);
+    }
+    ScanResult nothing{.line = candidates.front()};
+    for (const std::vector<int>& pass : passes) {
+        for (const LineSettings& line : candidates) {
+            ScanResult result;
+            try {
+                result = scan_with_progress(catalog, line, pass, signals);
+            } catch (const LineError&) {
+                // Some adapters lack a rate or a parity; a port that does not work at all fails on the first.
+                if (&line == &candidates.front()) {
+                    throw;
+                }
+            }
+            if (!result.devices.empty() && !result.interrupted && pass != addresses) {
+                return scan_with_progress(catalog, line, addresses, signals);
+            }
+            if (!result.devices.empty() || result.interrupted) {
+                return result;
+            }
+            nothing = result.garbled.size() > nothing.garbled.size() ? result : nothing;
+        }
+    }
+    return nothing;
+}
+
+void print_devices(const ScanResult& result, bool as_json) {
+    Json list = Json::array();
+    Table table{{"Address", "Model", "Product code", "Revision"}};
+    for (const FoundDevice& device : result.devices) {
+        list.push_back({{"address", device.address},
+                        {"model", text_or_null(device.model)},
+                        {"product_code", text_or_null(device.identity.product_code)},
+                        {"revision", text_or_null(device.identity.revision)}});
+        table.add({{std::to_string(device.address)},
+                   device.model.empty() ? Table::Cell{"unknown", Ink::yellow} : Table::Cell{device.model},
+                   {device.identity.product_code},
+                   {device.identity.revision}});
+    }
+    if (as_json) {
+        std::cout << dump(list, 2) << '\n';
+    } else if (!result.devices.empty()) {
+        std::cout << table.text();
+    }
+}
+
+void print_advice(const ScanResult& result, bool tried_every_rate) {
+    if (!result.garbled.empty()) {
+        std::cerr << fmt::format(
+            "Garbled replies at address {}. Two units may share one address: give each its own Ad. If "
+            "many addresses are listed, suspect the baud rate, parity or noise.\n",
+            fmt::join(result.garbled, ", "));
+    }
+    if (!result.devices.empty()) {
+        std::cerr << fmt::format("Found {} device(s) at {}.\n", result.devices.size(), describe(result.line));
+    } else if (!result.interrupted) {
+        std::cerr << "No device found. Check that:\n"
+                     "  - A and B are not swapped (makers label them differently: just try the other way)\n"
+                     "  - SEr = 1 on each controller (0 is PEGO's own TeleNET protocol)\n"
+                     "  - Ad, its address, is among those scanned\n"
+                  << (tried_every_rate ? "" : "  - Bdr and Prt match; --baud auto tries them all\n")
+                  << "  - slow units and network links have time to answer; try --timeout 500ms\n";
+    }
+}
+
+}  // namespace
+
+ExitCode run(const ScanOptions& options) {
+    const bool automatic = equal_ignoring_case(options.line.baud, "auto");
+    LineOptions given = options.line;
+    given.baud = automatic ? "" : given.baud;
+    LineSettings line = line_settings_from(given);
+    line.timeout = given.timeout.empty() ? default_scan_timeout : line.timeout;
+    if (automatic && line.transport() != Transport::serial) {
+        throw InputError{"--baud auto needs a local serial port: a device server sets its own rate."};
+    }
+    const std::vector<int> addresses = parse_addresses(options.addresses);
+    const Catalog catalog = catalog_with(options.profiles);
+    require_new_file(options.write_config);
+
+    const StopSignals signals;
+    const ScanResult result = search_line_settings(
+        catalog, automatic ? likely_line_settings(line, given.parity.empty()) : std::vector{line}, addresses,
+        signals);
+    print_devices(result, options.json);
+    print_advice(result, automatic);
+    if (result.interrupted) {
+        std::cerr << "Interrupted: the list may be incomplete, and no settings are written.\n";
+    }
+    if (result.devices.empty() || result.interrupted) {
+        return exit_failed;
+    }
+    if (!options.write_config.empty()) {
+        write_output(options.write_config,
+                     [&](std::ostream& out) { out << starter_settings(result.line, result.devices); });
+        std::cerr << fmt::format("Wrote {0}. Next: pego2mqtt run --config {0}\n", options.write_config);
+    }
+    return exit_ok;
+}
+
+}  // namespace pego

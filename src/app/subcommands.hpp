@@ -1,0 +1,114 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "app/target.hpp"
+
+namespace pego {
+
+enum ExitCode : int {
+    exit_ok = 0,
+    exit_failed = 1,     // the port, the device or the disk did not do what was asked
+    exit_bad_input = 2,  // an argument or a file is wrong; nothing was done
+};
+
+// Each subcommand has its options here and its code in the file of its name. Each may throw InputError.
+
+struct RunOptions {
+    std::string config;
+};
+ExitCode run(const RunOptions& options);
+
+struct SimulateOptions {
+    std::vector<std::string> devices;
+    LineOptions line;
+    double speed = 1;
+    std::string profiles;
+    std::string write_config;
+    bool console = false;
+};
+ExitCode run(const SimulateOptions& options);
+
+struct CheckOptions {
+    std::string config;
+    bool json = false;
+};
+ExitCode run(const CheckOptions& options);
+
+struct ScanOptions {
+    LineOptions line;
+    std::string addresses = "1-247";
+    std::string profiles;
+    std::string write_config;
+    bool json = false;
+};
+ExitCode run(const ScanOptions& options);
+
+struct ReadOptions {
+    TargetOptions target;
+    std::vector<std::string> points;
+    bool json = false;
+};
+ExitCode run(const ReadOptions& options);
+
+struct WriteOptions {
+    TargetOptions target;
+    std::vector<std::string> assignments;
+    bool json = false;
+};
+ExitCode run(const WriteOptions& options);
+
+struct BackupOptions {
+    TargetOptions target;
+    std::string output;
+};
+ExitCode run(const BackupOptions& options);
+
+struct RestoreOptions {
+    TargetOptions target;
+    std::string file;
+    bool yes = false;
+    bool dry_run = false;
+    bool json = false;
+};
+ExitCode run(const RestoreOptions& options);
+
+struct WatchOptions {
+    std::string config;
+    std::string url;
+    std::string base_topic;
+    std::optional<double> seconds;
+    bool json = false;
+};
+ExitCode run(const WatchOptions& options);
+
+// What export and report share.
+struct RecordOptions {
+    std::string config;
+    std::vector<std::string> devices;
+    std::string from;
+    std::string to;
+    std::string output;
+};
+
+struct ExportOptions {
+    RecordOptions record;
+    std::string what = "readings";
+    bool semicolons = false;
+};
+ExitCode run(const ExportOptions& options);
+
+struct ReportOptions {
+    RecordOptions record;
+    std::string title = "Temperature record";
+};
+ExitCode run(const ReportOptions& options);
+
+struct RegistersOptions {
+    std::string profiles;
+};
+ExitCode run(const RegistersOptions& options);
+
+}  // namespace pego

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "config/settings.hpp"
+
+namespace pego {
+
+inline const std::string default_config_path = "/etc/pego2mqtt/pego2mqtt.toml";
+
+// A line as given on the command line. Empty means the default.
+struct LineOptions {
+    std::string port;
+    std::string baud;
+    std::string parity;
+    std::string timeout;
+    bool echo = false;
+    bool rs485 = false;
+};
+
+// One device: by name in the settings, or by port and address.
+struct TargetOptions {
+    std::string config;
+    std::string device;
+    LineOptions line;
+    int address = 0;
+    std::string model;
+    std::string profiles;
+};
+
+// These throw InputError.
+LineSettings line_settings_from(const LineOptions& options);
+Catalog catalog_with(const std::string& profile_directory);
+
+class DirectSession;
+
+class Target {
+public:
+    explicit Target(const TargetOptions& options);
+
+    const Catalog& catalog() const { return settings_.catalog; }
+    // If the daemon holds the port, the error says how to do the same through it; `mqtt_way` is for that, and
+    // may hold {topic} for the device's topic.
+    std::unique_ptr<DirectSession> connect(const std::string& mqtt_way) const;
+
+private:
+    Settings settings_;
+    LineSettings line_;
+    DeviceSettings device_;
+};
+
+}  // namespace pego

@@ -1,0 +1,108 @@
+#include "commissioning/backup.hpp"
+
+#include <fmt/format.h>
+
+#include "profile/encode.hpp"
+#include "support/text.hpp"
+#include "tomlfile/toml_file.hpp"
+
+namespace pego {
+namespace {
+
+std::string remark_on(const Point& point, const Decoder& device) {
+    const Scale* scale = device.scale(point);
+    return printable(fmt::format("{}{}{}", point.code.empty() ? "" : point.code + ": ", point.name,
+                                 scale && !scale->unit.empty() ? ", " + scale->unit : ""),
+                     200);
+}
+
+void read_value(TomlTable table, const std::string& name, const std::vector<const Profile*>& maps,
+                Backup& backup) {
+    const auto text = table.scalar(name);
+    const auto map =
+        std::ranges::find_if(maps, [&](const Profile* each) { return each->find(name) != nullptr; });
+    if (map == maps.end()) {
+        table.reject(name, fmt::format("the {} has no parameter \"{}\".{}", backup.model, printable(name),
+                                       suggestion(name, maps.back()->keys())));
+        return;
+    }
+    const Point& point = *(*map)->find(name);
+    if (!is_backed_up(point)) {
+        table.reject(name,
+                     fmt::format("{} is never restored: only settings are. Remove this line.", point.key));
+    } else if (std::ranges::find(backup.values, point.key, &Assignment::point) != backup.values.end()) {
+        table.reject(name, fmt::format("{} is given twice.", point.key));
+    } else if (text && !parse_count(point, point.scale, *text)) {
+        table.reject(name,
+                     fmt::format("{} takes {}, not \"{}\".", point.key,
+                                 point.selected_by.empty() ? allowed_values(**map, {}, point) : "a number",
+                                 printable(*text)));
+    } else if (text) {
+        backup.values.push_back({point.key, *text});
+    }
+}
+
+}  // namespace
+
+bool is_backed_up(const Point& point) {
+    return point.is_setting() && point.writable;
+}
+
+std::string backup_text(const Identified& identified, const Registers& registers, int address, WallTime now) {
+    const Profile& profile = *identified.profile;
+    const Decoder device{profile, registers};
+    std::string parameters;
+    std::string read_only;
+    for (const Point& point : profile.points) {
+        if (!point.is_setting()) {
+            continue;
+        }
+        const Value value = device.value(point);
+        const auto* text = std::get_if<std::string>(&value);
+        const std::string setting =
+            is_known(value) ? fmt::format("{} = {}", point.key, text ? toml_string(*text) : to_text(value))
+                            : point.key + " has no value";
+        const std::string line = (is_known(value) && point.writable ? "" : "# ") + setting;
+        (point.writable ? parameters : read_only) +=
+            fmt::format("{:<44} # {}\n", line, remark_on(point, device));
+    }
+    return fmt::format(R"(# The parameters of one {}. To put them back, or on another unit: pego2mqtt restore
+version = {}
+model = "{}"
+
+[source]
+product_code = {}
+revision = {}
+address = {}
+saved = "{}"
+
+[parameters]
+{}{}{})",
+                       printable(profile.name), backup_format_version, profile.model,
+                       toml_string(identified.identity.product_code),
+                       toml_string(identified.identity.revision), address, format_utc(now), parameters,
+                       read_only.empty() ? "" : "\n# These can be set only at the keypad:\n", read_only);
+}
+
+Backup read_backup(const std::filesystem::path& path, const Catalog& catalog) {
+    TomlFile file{path};
+    file.check_version(backup_format_version);
+    const TomlTable root = file.root();
+    root.require({"version", "model", "parameters"});
+    // [source] is for the reader only.
+    root.table("source");
+
+    Backup backup;
+    const std::vector<std::string> models = catalog.models();
+    const TomlTable parameters = root.table("parameters");
+    if (const auto index = root.choice("model", models)) {
+        backup.model = models[*index];
+        for (const std::string& name : parameters.keys()) {
+            read_value(parameters, name, catalog.maps_of(backup.model), backup);
+        }
+    }
+    file.finish();
+    return backup;
+}
+
+}  // namespace pego

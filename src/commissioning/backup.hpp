@@ -1,0 +1,26 @@
+#pragma once
+
+#include <filesystem>
+
+#include "engine/update.hpp"
+#include "profile/catalog.hpp"
+
+namespace pego {
+
+inline constexpr int backup_format_version = 1;
+
+// Points go by key and values by meaning, never by register, so a backup fits every map of its model.
+struct Backup {
+    std::string model;
+    std::vector<Assignment> values;
+};
+
+// The settings that a backup holds: never the clock, status bits or forcing.
+bool is_backed_up(const Point& point);
+
+std::string backup_text(const Identified& identified, const Registers& registers, int address, WallTime now);
+
+// Throws InputError with the file and line of every mistake.
+Backup read_backup(const std::filesystem::path& path, const Catalog& catalog);
+
+}  // namespace pego
