@@ -3,6 +3,7 @@ project(pego2mqtt VERSION 0.1.0 DESCRIPTION "MQTT gateway for PEGO refrigeration
 
 option(BUILD_TESTING "Build the unit tests" ON)
 option(PEGO_WERROR "Treat compiler warnings as errors" OFF)
+option(PEGO_FUZZ "Link the fuzz targets with libFuzzer (needs Clang)" OFF)
 set(PEGO_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined")
 # One compiler run per folder parses the large library headers once: the build is three times faster.
 option(CMAKE_UNITY_BUILD "Compile each folder as one unit" ON)

@@ -28,12 +28,12 @@ std::string describe_miss(const Operation& operation, const Reply& reply) {
 
 }  // namespace
 
-Device::Device(const Catalog& catalog, const BusSettings& bus, const DeviceSettings& settings, double phase,
+Device::Device(const Catalog& catalog, const BusSettings& bus, const DeviceSettings& settings, Slot slot,
                Reporter report)
     : catalog_{&catalog},
       bus_{&bus},
       settings_{&settings},
-      phase_{phase},
+      slot_{slot},
       report_{std::move(report)},
       guard_{bus.line.timeout},
       identification_{catalog, settings, false} {}
@@ -169,7 +169,7 @@ void Device::adopt(const std::optional<Identified>& identified, const Now& now) 
     }
     report_(now, *identified);
     if (identified->profile) {
-        poller_.emplace(*identified->profile, *bus_, phase_, now.instant, report_);
+        poller_.emplace(*identified->profile, *bus_, slot_, now.instant, report_);
         identify_again_at_ = identification_.is_inconclusive() ? now.instant + 2 * second_look_delay : never;
     } else {
         go_offline(identified->problem, now);

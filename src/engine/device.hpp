@@ -35,7 +35,7 @@ struct Want {
 // One address on a bus: whether anything answers there, what it is, and what it wants asked next.
 class Device {
 public:
-    Device(const Catalog& catalog, const BusSettings& bus, const DeviceSettings& settings, double phase,
+    Device(const Catalog& catalog, const BusSettings& bus, const DeviceSettings& settings, Slot slot,
            Reporter report);
 
     void add_wants(std::vector<Want>& wants, Instant now);
@@ -72,7 +72,7 @@ private:
     const Catalog* catalog_;
     const BusSettings* bus_;
     const DeviceSettings* settings_;
-    double phase_;
+    Slot slot_;
     Reporter report_;
 
     LateReplyGuard guard_;

@@ -21,7 +21,7 @@ Engine::Engine(const Catalog& catalog, const BusSettings& bus, const ForcingSett
     for (const DeviceSettings& settings : bus.devices) {
         const double phase =
             static_cast<double>(devices_.size() + 1) / static_cast<double>(bus.devices.size());
-        devices_.emplace_back(catalog, bus, settings, phase, Reporter{settings.name, updates_});
+        devices_.emplace_back(catalog, bus, settings, Slot{now, phase}, Reporter{settings.name, updates_});
     }
 }
 

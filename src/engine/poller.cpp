@@ -15,16 +15,22 @@ std::size_t index_of(Topic topic) {
 
 }  // namespace
 
-Poller::Poller(const Profile& profile, const BusSettings& bus, double phase, Instant now, Reporter report)
-    : profile_{&profile}, report_{std::move(report)} {
+Instant Slot::first_after(Instant now, Duration interval) const {
+    if (interval == 0s) {
+        return now;
+    }
+    const Instant first = origin + std::chrono::duration_cast<Duration>(interval * phase);
+    return now < first ? first : now + interval - (now - first) % interval;
+}
+
+Poller::Poller(const Profile& profile, const BusSettings& bus, Slot slot, Instant now, Reporter report)
+    : profile_{&profile}, slot_{slot}, report_{std::move(report)} {
     for (const Pace pace : all_paces) {
         const Duration interval = interval_of(bus, pace);
-        const auto first_wait =
-            pace == Pace::poll ? interval : std::chrono::duration_cast<Duration>(interval * phase);
         sweep(pace) = {.addresses = registers_at(profile, pace),
                        .interval = interval,
                        .opened = now,
-                       .due = now + first_wait};
+                       .due = pace == Pace::poll ? now + interval : slot_.first_after(now, interval)};
     }
     for (const Topic topic : {Topic::state, Topic::parameters, Topic::alarms}) {
         documents_.at(index_of(topic)).needs = registers_behind(profile, topic);
@@ -34,23 +40,23 @@ Poller::Poller(const Profile& profile, const BusSettings& bus, double phase, Ins
 
 std::optional<DueRead> Poller::next(Pace pace, const LateReplyGuard& guard, Instant now) const {
     const Sweep& current = sweep(pace);
-    std::optional<DueRead> best;
-    for (const PlannedRead& read : current.reads) {
+    const auto rank = [&](const PlannedRead& read) {
         const Instant clear = guard.clear_at(read.span.count);
-        Instant due = read.wanted ? current.opened : current.due;
-        if (clear > now) {
-            due = std::max(due, clear);
-        }
-        const DueRead candidate{read.span, pace, due, read.wanted && clear <= now && is_first(read.span)};
-        if (candidate.first) {
-            return candidate;
-        }
+        const Instant due = read.wanted ? current.opened : current.due;
+        const bool first = read.wanted && clear <= now && is_first(read.span);
         // On a tie, finish this sweep before opening the next.
-        if (!best || due < best->due || (due == best->due && read.wanted && !is_wanted(pace, best->span))) {
-            best = candidate;
-        }
+        return std::tuple{!first, clear > now ? std::max(due, clear) : due, !read.wanted};
+    };
+    if (current.reads.empty()) {
+        return std::nullopt;
     }
-    return best;
+    // The usual case, and worth a short cut: this runs for every device before every frame.
+    if (guard.is_idle() && std::ranges::none_of(current.reads, &PlannedRead::wanted)) {
+        return DueRead{current.reads.front().span, pace, current.due};
+    }
+    const PlannedRead& best = *std::ranges::min_element(current.reads, {}, rank);
+    const auto [routine, due, unwanted] = rank(best);
+    return DueRead{best.span, pace, due, !routine};
 }
 
 bool Poller::is_wanted(Pace pace, Span span) const {
@@ -70,13 +76,15 @@ void Poller::start(const DueRead& read, Instant now) {
         each.wanted = true;
     }
     opening.opened = opening.due;
-    opening.due = std::max(opening.due + opening.interval, now);
-    if (read.pace == Pace::poll) {
-        if (last_poll_ != never) {
-            round_time_ = now - last_poll_;
-        }
-        last_poll_ = now;
+    if (read.pace != Pace::poll) {
+        opening.due = slot_.first_after(now, opening.interval);
+        return;
     }
+    opening.due = std::max(opening.due + opening.interval, now);
+    if (last_poll_ != never) {
+        round_time_ = now - last_poll_;
+    }
+    last_poll_ = now;
 }
 
 void Poller::store(Span span, const std::vector<std::uint16_t>& words, const Now& now) {

@@ -17,12 +17,19 @@ struct DueRead {
     bool first = false;  // the state or the alarms cannot be published without it
 };
 
+// A device's place in each interval. It spreads the slow reads of a bus evenly, whenever each device came
+// online.
+struct Slot {
+    Instant origin;
+    double phase = 1;  // above 0, up to 1
+
+    Instant first_after(Instant now, Duration interval) const;
+};
+
 // What is due to be read from one identified device, and all that has been read from it.
 class Poller {
 public:
-    // `phase`, above 0 and up to 1, is this device's place in each interval: it spreads the slow reads of a
-    // bus.
-    Poller(const Profile& profile, const BusSettings& bus, double phase, Instant now, Reporter report);
+    Poller(const Profile& profile, const BusSettings& bus, Slot slot, Instant now, Reporter report);
 
     // The next read at this pace. It may be due in the future.
     std::optional<DueRead> next(Pace pace, const LateReplyGuard& guard, Instant now) const;
@@ -81,6 +88,7 @@ private:
     void drop_values_scaled_by(int address, Instant now);
 
     const Profile* profile_;
+    Slot slot_;
     Reporter report_;
     std::array<Sweep, 3> sweeps_;
     std::array<Document, 3> documents_;

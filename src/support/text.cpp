@@ -117,7 +117,8 @@ std::string suggestion(std::string_view word, std::span<const std::string> known
         // "baudrate" for "baud" is many edits away, yet plain to a reader.
         const bool overlaps = std::min(word.size(), candidate.size()) >= 4 &&
                               (word.starts_with(candidate) || candidate.starts_with(word));
-        const std::size_t distance = edit_distance(word.substr(0, 64), candidate);
+        const bool jumbled = std::ranges::is_permutation(word, candidate);
+        const std::size_t distance = jumbled ? 1 : edit_distance(word.substr(0, 64), candidate);
         if (const auto score = overlaps ? std::min<std::size_t>(distance, 2) : distance;
             score < best_distance) {
             best = &candidate;

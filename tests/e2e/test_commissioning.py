@@ -1,0 +1,236 @@
+"""scan, check, read, write, backup, restore and watch."""
+
+import json
+import os
+import subprocess
+import tomllib
+from dataclasses import replace
+
+import pytest
+from harness.manuals import ECP202, NANO_4CK, TWM3, UMIDMS03_REV12, UMIDMS03_REV18
+from harness.process import PROGRAM, environment, eventually, pego2mqtt
+from harness.site import bus
+
+SUBCOMMANDS = ["run", "simulate", "check", "scan", "read", "write", "backup", "restore", "watch", "export", "report", "registers"]
+
+
+def at(line, address):
+    return ["--port", line.port, "--address", address, "--baud", 38400]
+
+
+def on_a_terminal(*arguments):
+    ours, theirs = os.openpty()
+    env = environment(TERM="xterm", NO_COLOR="")
+    subprocess.run(
+        [PROGRAM, *map(str, arguments)], stdout=theirs, stderr=theirs, env=env, check=True, timeout=60
+    )
+    output = os.read(ours, 65536).decode()
+    os.close(ours)
+    os.close(theirs)
+    return output
+
+
+@pytest.mark.parametrize("name", SUBCOMMANDS)
+def test_each_subcommand_has_help_with_an_example(name):
+    assert f"Example:\n  pego2mqtt {name} " in pego2mqtt(name, "--help").stdout
+    assert pego2mqtt(name, "--no-such-flag", code=2).stderr
+
+
+def test_scan_finds_devices_without_writing_and_its_settings_work(site, broker, mqtt):
+    line = site.scripted_line({2: ECP202, 5: TWM3, 9: replace(ECP202, identity=("OTHER", "001"))})
+    config = site.folder / "found.toml"
+    scan = [
+        "scan",
+        "--port",
+        line.port,
+        "--addresses",
+        "1-10",
+        "--timeout",
+        "300ms",
+        "--write-config",
+        config,
+    ]
+    done = pego2mqtt(*scan, "--json")
+    assert json.loads(done.stdout) == [
+        {"address": 2, "model": "ecp202", "product_code": "ECP200E6", "revision": "026"},
+        {"address": 5, "model": "twm3", "product_code": "TWM3TPUR", "revision": "001"},
+        {"address": 9, "model": None, "product_code": "OTHER", "revision": "001"},
+    ]
+    assert {request[1] for request in line.requests} == {0x2B}
+    assert "\x1b" not in done.stderr
+
+    written = config.read_text()
+    assert "not overwritten" in pego2mqtt(*scan, code=2).stderr
+    assert config.read_text() == written
+    config.write_text(written.replace("mqtt://localhost:1883", broker.url))
+    site.process(PROGRAM, "run", "--config", config, env={"STATE_DIRECTORY": str(site.folder)})
+    mqtt.ready("ecp202_2", "twm3_5")
+
+
+def test_scan_finds_the_baud_rate_and_shows_progress_on_a_terminal(site):
+    simulator = site.simulator("3=nano4ck", "12=umidms03", baud=38400)
+    shown = on_a_terminal(
+        "scan", "--port", simulator.port, "--baud", "auto", "--addresses", "1-12", "--timeout", "200ms"
+    )
+    assert "Found 2 device(s) at 38400 8N1" in shown
+    assert "[####" in shown
+
+
+def test_scan_says_what_to_check(site):
+    line = site.scripted_line({3: ECP202})
+    line.mischief = lambda _, reply: [(0, bytes(byte & 0xEF for byte in reply))]
+    advice = pego2mqtt("scan", "--port", line.port, "--addresses", "3-4", "--timeout", "300ms", code=1).stderr
+    assert "Garbled replies at address 3. Two units may share one address" in advice
+    assert all(hint in advice for hint in ("A and B", "SEr", "Ad"))
+
+
+def test_check_reports_the_load_and_opens_no_port(site):
+    line = site.scripted_line({})
+    devices = {f"room{n}": {"address": n, "model": "ecp202"} for n in range(1, 32)}
+    paces = {"poll_interval": "2s", "control_interval": "10s"}
+    before = line.baud()
+    config = site.settings("mqtt://localhost", bus(line.port, devices, **paces))
+    # By hand: 31 x (55.5 ms / 2 s + 49.25 ms / 10 s + 167.3 ms / 300 s).
+    assert json.loads(pego2mqtt("check", "--config", config, "--json").stdout)["buses"][0]["load"] == 1.03
+    assert "cannot carry" in pego2mqtt("check", "--config", config).stdout
+    assert (line.requests, line.baud()) == ([], before)
+
+
+def test_check_reports_every_mistake_at_once(site):
+    config = site.settings("localhost", bus("/dev/x", {"a": 0, "b c": 2}, timeout=500))
+    assert len(pego2mqtt("check", "--config", config, code=2).stderr.splitlines()) == 4
+    assert len(json.loads(pego2mqtt("check", "--config", config, "--json", code=2).stdout)["errors"]) == 4
+
+
+def test_read_and_write_use_the_daemons_checks(site):
+    line = site.scripted_line({1: ECP202})
+    values = json.loads(pego2mqtt("read", *at(line, 1), "--json").stdout)
+    assert (values["room_temperature"], values["differential"], values["high_temperature"]) == (
+        -18.4,
+        2.3,
+        False,
+    )
+    assert "2.3 °C" in pego2mqtt("read", *at(line, 1), "R0").stdout
+
+    assert "-30.0 to 12.0 °C" in pego2mqtt("write", *at(line, 1), "setpoint=13", "light=on", code=1).stderr
+    config = site.settings(
+        "mqtt://localhost", bus(line.port, {"freezer": {"address": 1, "allow_writes": ["setpoint"]}})
+    )
+    assert "allow_writes" in pego2mqtt("write", "-c", config, "-d", "freezer", "light=on", code=1).stderr
+    assert line.writes() == []
+    assert (
+        pego2mqtt("write", "-c", config, "-d", "freezer", "setpoint", "-20.5").stdout
+        == "setpoint = -20.5 °C\n"
+    )
+    assert line.writes() == [(768, 65331)]
+    assert "pego2mqtt scan" in pego2mqtt("read", *at(line, 2), "--timeout", "50ms", code=1).stderr
+
+
+def test_read_and_write_give_the_mqtt_way_while_the_daemon_has_the_port(site, broker, mqtt):
+    gateway = site.gateway(broker, site.simulator().bus({"freezer": 1}))
+    mqtt.ready("freezer")
+    target = ["--config", gateway.config, "--device", "freezer"]
+    assert "mosquitto_sub -v -t 'pego/freezer/#'" in pego2mqtt("read", *target, code=1).stderr
+    assert """-t 'pego/freezer/set' -m '{"r0":"3"}'""" in pego2mqtt("write", *target, "r0=3", code=1).stderr
+
+
+def backup_of(site, manual):
+    file = site.path("backup").with_suffix(".toml")
+    pego2mqtt("backup", *at(site.scripted_line({1: manual}), 1), "--output", file)
+    return file
+
+
+@pytest.mark.parametrize(
+    ("manual", "simulated"),
+    [(ECP202, "ecp202"), (NANO_4CK, "nano4ck"), (TWM3, "twm3"), (UMIDMS03_REV18, "umidms03-rev18")],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_backup_clones_onto_a_unit_that_enforces_its_limits(site, manual, simulated):
+    file, simulator = backup_of(site, manual), site.simulator(f"9={simulated}")
+    saved = tomllib.loads(file.read_text())
+    assert (saved["version"], saved["model"]) == (1, manual.model)
+    assert not {"clock", "standby", "steam_forcing", "hour_meter"} & set(saved["parameters"])
+
+    assert "Restored and verified" in pego2mqtt("restore", *at(simulator, 9), file, "--yes").stdout
+    for row in manual.writable:
+        if row.name != "clock":
+            assert simulator.get(9, row.register) == row.raw & 0xFFFF, row
+    assert "already matches" in pego2mqtt("restore", *at(simulator, 9), file).stdout
+
+
+def test_restore_shows_asks_and_writes_only_what_differs(site):
+    file, line = backup_of(site, NANO_4CK), site.scripted_line({1: NANO_4CK})
+    line.words[1].update({769: 40, 1026: 30, 1536: 1})
+    restore = ["restore", *at(line, 1), file]
+    assert pego2mqtt(*restore, "--dry-run").stdout.splitlines()[1].split() == [
+        "differential",
+        "r0",
+        "4.0",
+        "1.5",
+        "°C",
+    ]
+    for answer in ("", "n\n"):
+        assert "Nothing was written" in pego2mqtt(*restore, typed=answer, code=1).stderr
+    assert line.writes() == []
+    assert json.loads(pego2mqtt(*restore, "--json", typed="y\n").stdout)["restored"]
+    assert line.writes() == [(769, 15)]
+
+
+def test_restore_notices_a_value_that_does_not_stick(site):
+    file, line = backup_of(site, ECP202), site.scripted_line({1: ECP202})
+    line.mischief = lambda _, reply: line.words[1].update({769: 40}) or [(0, reply)]
+    assert "still differ" in pego2mqtt("restore", *at(line, 1), file, "--yes", code=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "register"),
+    [(UMIDMS03_REV18, UMIDMS03_REV12, 793), (UMIDMS03_REV12, UMIDMS03_REV18, 794)],
+)
+def test_cloning_crosses_the_two_humidifier_maps(site, source, target, register):
+    line = site.scripted_line({1: target})
+    line.words[1][register] = 0
+    shown = pego2mqtt("restore", *at(line, 1), backup_of(site, source), "--yes").stdout
+    assert line.writes() == [(register, 65529)]
+    assert ("inlet_fan_duration" in shown) == (source is UMIDMS03_REV18)
+
+
+def test_a_wrong_backup_writes_nothing(site):
+    file, line = backup_of(site, ECP202), site.scripted_line({1: ECP202, 2: NANO_4CK})
+    line.words[1][770] = 1
+    assert (
+        "the device is the model nano4ck" in pego2mqtt("restore", *at(line, 2), file, "--yes", code=2).stderr
+    )
+    good = file.read_text()
+    for old, new, complaint in [
+        ("differential = 2.3", "differential = 23", "0.2 to 10.0"),
+        ("differential = 2.3", "diferential = 2.3", 'Did you mean "differential"?'),
+        ("differential = 2.3", "standby = true", "never restored"),
+        ("version = 1", "version = 2", "Upgrade pego2mqtt"),
+    ]:
+        file.write_text(good.replace(old, new))
+        assert complaint in pego2mqtt("restore", *at(line, 1), file, "--yes", code=2).stderr
+    assert line.writes() == []
+
+    file.write_text(
+        good.replace('"ecp202"', '"ECP202"').replace("= 2.3", '= "2,3"'), encoding="utf-16", newline="\r\n"
+    )
+    pego2mqtt("restore", *at(line, 1), file, "--yes")
+    assert line.writes() == [(770, 6)]
+
+
+def test_watch_shows_readings_alarms_and_outages_without_disturbing_the_daemon(site, broker, mqtt):
+    simulator = site.simulator()
+    gateway = site.gateway(broker, simulator.bus({"freezer": {"address": 1, "label": "Deep \x1b[2J freeze"}}))
+    mqtt.publish("junk/info", {"points": [[], {"key": 5}], "label": 7}, retain=True)
+    mqtt.publish("junk/availability", "online", retain=True)
+    watch = site.process(PROGRAM, "watch", "--config", gateway.config)
+    watch.logs("Deep ?[2J freeze  -17.2 °C")
+    simulator.set(1, "EH", "on")
+    watch.logs("EH High temperature")
+    data = site.process(PROGRAM, "watch", "--url", broker.url, "--json")
+    eventually(lambda: '"high_temperature":true' in data.log, "JSON")
+    assert mqtt.all("bridge/availability") == ["online"]
+    gateway.stop()
+    watch.logs("Gateway pego: offline")
+    assert "\x1b" not in watch.log
+    assert watch.stop() == data.stop() == 0

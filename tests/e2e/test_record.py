@@ -1,0 +1,90 @@
+"""export and report."""
+
+import csv
+import io
+import re
+
+import pytest
+from harness.process import pego2mqtt
+from harness.records import Record, epoch
+from harness.site import bus
+
+LABEL = '=HYPERLINK("x"); <script>alert(1)</script>, è'
+ALARM = {"key": "high_temperature", "code": "EH", "severity": "critical"}
+
+
+@pytest.fixture
+def run(site):
+    """Three days in Rome around the end of summer time, with a warm hour and a two-hour gap on the last."""
+    warm, gap = epoch("2026-10-26T10:00+01:00"), epoch("2026-10-26T15:00+01:00")
+    starts = range(epoch("2026-10-24T00:00+02:00"), epoch("2026-10-27T00:00+01:00"), 300)
+    with Record(site.journal) as record:
+        record.readings(
+            [record.series("freezer")],
+            [start for start in starts if not gap <= start < gap + 7200],
+            lambda start: -7.5 if warm <= start < warm + 3600 else -18.5,
+        )
+        record.readings([record.series("removed")], starts[:1])
+        record.event(
+            epoch("2026-10-01T08:00Z"), "freezer", type="alarm_raised", text="Old (E9)", key="light_alarm"
+        )
+        record.event(warm, "freezer", type="alarm_raised", text="High temperature (EH)", **ALARM)
+        record.event(
+            warm + 3600, "freezer", type="alarm_cleared", text="-cleared", duration=3600, peak=-7.2, **ALARM
+        )
+    config = site.settings("mqtt://localhost", bus("/dev/null", {"freezer": {"address": 1, "label": LABEL}}))
+    return lambda *arguments, code=0: pego2mqtt(*arguments, "--config", config, code=code, TZ="Europe/Rome")
+
+
+def table(done, delimiter=","):
+    return list(csv.DictReader(io.StringIO(done.stdout.removeprefix("\ufeff")), delimiter=delimiter))
+
+
+def test_the_day_that_summer_time_ends_has_25_hours(run):
+    times = [row["time"] for row in table(run("export", "--from", "2026-10-25", "--to", "2026-10-25"))]
+    assert len(set(times)) == len(times) == 25 * 12
+    assert (times[0], times[-1]) == ("2026-10-25T00:00:00+02:00", "2026-10-25T23:55:00+01:00")
+    assert {"2026-10-25T02:30:00+02:00", "2026-10-25T02:30:00+01:00"} <= set(times)
+
+
+def test_a_gap_stays_a_gap_and_a_removed_device_keeps_its_record(run):
+    assert len(table(run("export", "--device", "freezer", "--from", "2026-10-26"))) == 22 * 12
+    assert len(table(run("export", "--device", "removed", "--from", "2026-10", "--to", "2026-10"))) == 1
+
+
+def test_semicolons_come_with_decimal_commas_and_text_is_never_a_formula(run):
+    row = table(run("export", "readings", "--semicolons"), ";")[0]
+    assert (row["min"], row["mean"], row["low_limit"], row["label"]) == ("-18,8", "-18,5", "-25", "'" + LABEL)
+    cleared = table(run("export", "events", "--from", "2026-10-26"))[1]
+    assert (cleared["text"], cleared["peak"], cleared["duration"]) == ("'-cleared", "-7.2", "3600")
+
+
+def test_the_report_has_the_days_figures_the_gap_and_the_alarms(run):
+    page = run(
+        "report", "--device", "freezer", "--from", "2026-10-24", "--to", "2026-10-26", "--title", "<b>"
+    ).stdout
+    rows = [re.findall(r"<td[^>]*>(.*?)</td>", row) for row in re.findall(r"<tr>(.*?)</tr>", page)]
+    assert ["2026-10-25", "-18.8", "-18.5", "-18.2", "none", "100%"] in rows
+    assert ["2026-10-26", "-18.8", "-18.0", "-7.2", "1 h 00 min", "91%"] in rows
+    assert [
+        "High temperature (EH)",
+        "2026-10-26 10:00 CET",
+        "2026-10-26 11:00 CET",
+        "1 h 00 min",
+        "-7.2 °C",
+    ] in rows
+    assert ["Old (E9)", "2026-10-01 10:00 CEST", "not ended", "", ""] in rows
+    assert [page.count(f'class="{part}"') for part in ("gap", "mean", "limit")] == [1, 2, 2]
+    assert not re.search(r"<script|<b>|https?:|src=", page)
+
+
+def test_wrong_arguments_are_named_and_nothing_is_overwritten(run, site):
+    assert "2026-01-31" in run("export", "--from", "01/02/2026", code=2).stderr
+    assert "is after" in run("report", "--from", "2026-10-26", "--to", "2026-10-25", code=2).stderr
+    assert "freezer, removed" in run("export", "--device", "fridge", code=2).stderr
+    (existing := site.folder / "october.html").write_text("signed")
+    assert "not overwritten" in run("report", "--output", existing, code=2).stderr
+    assert existing.read_text() == "signed"
+    site.journal.unlink()
+    assert "no journal" in run("export", code=1).stderr
+    assert not site.journal.exists()

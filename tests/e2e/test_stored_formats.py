@@ -1,0 +1,48 @@
+"""What users stored with a release must open in every later one. The files in tests/stored are never edited."""
+
+import json
+import sqlite3
+from contextlib import closing
+
+from harness.manuals import ECP202
+from harness.process import ROOT, pego2mqtt
+from harness.site import bus
+
+STORED = ROOT / "tests" / "stored"
+
+
+def test_version_1_settings():
+    report = json.loads(pego2mqtt("check", "--config", STORED / "settings-1.toml", "--json").stdout)
+    assert report["buses"][0]["devices"][0]["label"] == "Freezer, north dock"
+
+
+def test_version_1_profile():
+    assert "| 768 |  | `setpoint` | Setpoint | state | yes | -45.0 to 99.0 °C; at most HSE |" in (
+        pego2mqtt("registers", "--profiles", STORED / "profiles-1").stdout
+    )
+
+
+def test_version_1_backup(site):
+    line = site.scripted_line({1: ECP202})
+    line.words[1].update({768: 0, 795: 0})
+    pego2mqtt("restore", "--port", line.port, "--address", 1, STORED / "backup-1.toml", "--yes")
+    assert line.words[1] == ECP202.words()
+
+
+def test_version_1_journal(site, broker, mqtt):
+    site.journal.parent.mkdir()
+    with closing(sqlite3.connect(site.journal)) as database:
+        database.executescript((STORED / "journal-1.sql").read_text())
+    gateway = site.gateway(broker, bus(site.scripted_line({1: ECP202}).port, {"freezer": 1}))
+    cleared = mqtt.event("freezer", type="alarm_cleared", code="EH")
+    assert cleared["since"] == mqtt.event("freezer", type="alarm_raised")["time"]
+    assert "room_temperature,°C,-18.4,-18.4,-18.4" in pego2mqtt("export", "--config", gateway.config).stdout
+
+
+def test_the_shipped_settings_are_valid():
+    for name in ("pego2mqtt.toml", "demo.toml"):
+        assert "valid" in pego2mqtt("check", "--config", ROOT / "config" / name).stdout
+
+
+def test_the_register_reference_is_current():
+    assert (ROOT / "docs/registers.md").read_text() == pego2mqtt("registers").stdout

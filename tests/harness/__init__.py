@@ -1,0 +1,1 @@
+"""Starts and watches the real parts that the tests and the benchmark use."""

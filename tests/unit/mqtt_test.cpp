@@ -1,0 +1,115 @@
+#include "fixtures.hpp"
+#include "mqtt/command_parser.hpp"
+#include "mqtt/outbox.hpp"
+#include "mqtt/topics.hpp"
+
+namespace pego::test {
+namespace {
+
+std::string understood(const std::optional<std::string>& point, const std::string& payload,
+                       bool retained = false) {
+    const ParsedCommand command = parse_command(point, {.payload = payload, .retained = retained});
+    if (command.objection) {
+        return name_of(command.objection->failure);
+    }
+    std::string summary = command.origin.id;
+    for (const Assignment& each : command.assignments) {
+        summary += " " + each.point + "=" + each.value +
+                   (each.duration ? "/" + format_duration(*each.duration) : "");
+    }
+    return summary;
+}
+
+TEST(CommandParser, TakesEveryDocumentedForm) {
+    EXPECT_EQ(understood("setpoint", " -4,5\n"), " setpoint=-4,5");
+    EXPECT_EQ(understood("setpoint", R"("-4.5")"), " setpoint=-4.5");
+    EXPECT_EQ(understood("steam_forcing", R"({"value": 60, "duration": "10min", "id": 7})"),
+              "7 steam_forcing=60/10min");
+    EXPECT_EQ(
+        understood(
+            {},
+            R"({"r0": 2.5, "id": "a", "light": true, "drain_forcing": {"value": "on", "duration": "90s"}})"),
+        R"("a" r0=2.5 light=true drain_forcing=on/90s)");
+}
+
+TEST(CommandParser, RefusesWhatIsUnclear) {
+    for (const char* payload :
+         {"", " ", "5", "[1]", "{}", "{", R"({"id": 1})", R"({"r0": 1, "r0": 2})", R"({"r0": {"val": 1}})",
+          R"({"r0": {"value": 1, "duration": 10}})", R"({"r0": {"value": 1, "duration": "0s"}})",
+          R"({"r0": {"value": 1, "duraton": "1s"}})", "{\"r0\": \"\xFF\"}"}) {
+        EXPECT_EQ(understood({}, payload), "invalid_payload") << payload;
+    }
+    EXPECT_EQ(understood({}, R"({"id":)" + std::string(2000, '[') + std::string(2000, ']') + "}"),
+              "invalid_payload");
+    EXPECT_EQ(understood("r0", "2", true), "retained");
+    EXPECT_EQ(understood("r0", std::string(4095, ' ') + "2"), " r0=2");
+    EXPECT_EQ(understood("r0", std::string(4096, ' ') + "2"), "too_large");
+}
+
+TEST(Topics, AResponseTopicCannotBeAWildcardACommandOrAReading) {
+    const Topics topics{"pego/a"};
+    EXPECT_TRUE(topics.is_safe_response_topic("replies/node-red/1"));
+    for (const char* topic : {"", "a/#", "a/+/b", "$SYS/x", "a\x01", "a\xFF", "pego/a/f/set/r0",
+                              "pego/a/f/state", "pego/a/f/event"}) {
+        EXPECT_FALSE(topics.is_safe_response_topic(topic)) << topic;
+    }
+}
+
+// Acknowledges each at once.
+std::vector<std::string> drain(Outbox& outbox, Instant now = noon().instant) {
+    std::vector<std::string> sent;
+    while (const auto parcel = outbox.next(now)) {
+        sent.push_back(parcel->message.topic + "=" + parcel->message.payload);
+        outbox.settle(parcel->ticket, true, now);
+    }
+    return sent;
+}
+
+TEST(Outbox, SendsOnlyTheNewestOfATopicAndAllAgainOnReconnecting) {
+    Outbox outbox;
+    outbox.retain("config", "c", Outbox::Urgency::bulk);
+    outbox.retain("state", "1");
+    outbox.retain("state", "2");
+    EXPECT_THAT(drain(outbox), ElementsAre("state=2", "config=c"));
+    outbox.connection_lost();
+    EXPECT_THAT(drain(outbox), ElementsAre("state=2", "config=c"));
+}
+
+TEST(Outbox, KeepsTenInFlightAndPutsUnacknowledgedEventsBackInOrder) {
+    Outbox outbox;
+    for (int id = 1; id <= 12; ++id) {
+        outbox.add_event(id, {"e", std::to_string(id)});
+    }
+    std::vector<std::uint32_t> tickets;
+    while (const auto parcel = outbox.next(noon().instant)) {
+        tickets.push_back(parcel->ticket);
+    }
+    ASSERT_EQ(tickets.size(), 10U);
+    EXPECT_EQ(outbox.settle(tickets[0], true, noon().instant), 1);
+    outbox.connection_lost();
+    EXPECT_EQ(outbox.settle(tickets[1], true, noon().instant), std::nullopt);
+    const auto sent = drain(outbox);
+    EXPECT_EQ(std::tuple(sent.size(), sent.front(), sent.back()), std::tuple(11U, "e=2", "e=12"));
+}
+
+TEST(Outbox, TriesARefusedEventAgainLater) {
+    Outbox outbox;
+    outbox.add_event(1, {"e", "1"});
+    EXPECT_EQ(outbox.settle(outbox.next(noon().instant)->ticket, false, noon().instant), std::nullopt);
+    EXPECT_THAT(drain(outbox), IsEmpty());
+    EXPECT_THAT(drain(outbox, noon().instant + 10s), ElementsAre("e=1"));
+}
+
+TEST(Outbox, AFloodOfResultsIsBoundedAndDelaysNoAlarm) {
+    Outbox outbox;
+    for (int i = 0; i < 5000; ++i) {
+        outbox.add_result({"result", std::string(4000, 'x')});
+    }
+    outbox.retain("alarms", "on");
+    const auto sent = drain(outbox);
+    EXPECT_LE(sent.size() * 4000, Outbox::most_result_bytes);
+    EXPECT_LE(std::ranges::find(sent, "alarms=on") - sent.begin(), 1);
+}
+
+}  // namespace
+}  // namespace pego::test

@@ -1,0 +1,210 @@
+#include "rig.hpp"
+
+namespace pego::test {
+namespace {
+
+std::vector<std::string> full_line() {
+    return std::vector<std::string>(31, "ecp202");
+}
+
+// One round of the three live reads of 31 controllers at 9600 baud.
+constexpr Duration yardstick = 2480ms;
+
+Duration mean_gap(const std::vector<Instant>& times) {
+    return (times.back() - times.front()) / (std::ssize(times) - 1);
+}
+
+void switch_off(Rig& rig, int first, int last) {
+    for (int address = first; address <= last; ++address) {
+        rig.plant.set_powered(address, false);
+    }
+}
+
+TEST(Polling, TemperaturesAndAlarmsOfAllDevicesComeFirst) {
+    Rig rig{full_line()};
+    rig.run_for(30s);
+    for (std::size_t i = 0; i < 93; ++i) {
+        const std::array<Operation, 3> greeting{Identify{}, ReadRegisters{{256, 2}},
+                                                ReadRegisters{{1280, 3}}};
+        EXPECT_EQ(rig.exchanges.at(i).request.operation, greeting.at(i % 3)) << i;
+    }
+    EXPECT_EQ(rig.value(31, "recirculation_duration"), Value{0});
+}
+
+TEST(Polling, ADocumentIsFirstPublishedWhenComplete) {
+    Rig rig{{"ecp202"}};
+    rig.unit(1).put("evaporator_probe_excluded", 1);
+    rig.run_for(5s);
+    for (const Reading& reading : rig.reported<Reading>()) {
+        for (const Point& point : reading.profile->points) {
+            const bool should_be_known = point.key != "evaporator_temperature";
+            EXPECT_TRUE(point.topic() != reading.topic ||
+                        is_known(reading.decoder().value(point)) == should_be_known)
+                << point.key;
+        }
+    }
+    EXPECT_EQ(rig.value(1, "setpoint"), Value{-18.0});
+}
+
+TEST(Polling, EachPaceKeepsItsInterval) {
+    Rig rig{{"ecp202", "nano4ck", "umidms03-rev18"}};
+    rig.run_for(6min);
+    rig.forget_history();
+    rig.run_for(1h);
+    EXPECT_NEAR(to_seconds(mean_gap(rig.times_of(reads(2, 256)))), 2, 0.01);
+    EXPECT_NEAR(to_seconds(mean_gap(rig.times_of(reads(2, 1280)))), 2, 0.01);
+    EXPECT_NEAR(to_seconds(mean_gap(rig.times_of(reads(2, 768)))), 10, 0.01);
+    EXPECT_NEAR(to_seconds(mean_gap(rig.times_of(reads(2, 1536)))), 10, 0.01);
+    EXPECT_NEAR(to_seconds(mean_gap(rig.times_of(reads(2, 1024)))), 300, 0.1);
+}
+
+TEST(Polling, SlowReadsAreSpreadBetweenFastOnes) {
+    Rig rig{full_line()};
+    rig.bus.poll_interval = 0s;
+    rig.warm_up();
+    rig.run_for(11min);
+    EXPECT_LE(mean_gap(rig.times_of(reads(7, 1280))), 0.86 * yardstick);
+    EXPECT_LE(longest_gap(rig.times_of(reads(7, 1280))), 0.93 * yardstick);
+    EXPECT_LE(longest_gap(rig.times_of(reads(7, 1536))), 11s);
+}
+
+TEST(Polling, ARateTheLineCannotCarryGivesOneWarningAndFairService) {
+    Rig rig{full_line()};
+    rig.bus.poll_interval = 100ms;
+    rig.bus.control_interval = 200ms;
+    rig.bus.parameter_interval = 1s;
+    rig.run_for(10min);
+    EXPECT_EQ(rig.reported<Notice>().size(), 1U);
+    for (const int first : {256, 1280, 768, 1536, 789}) {
+        const auto count = [&](int address) { return std::ssize(rig.times_of(reads(address, first))); };
+        EXPECT_GE(count(31), 10) << first;
+        EXPECT_LE(std::abs(count(1) - count(31)), 2) << first;
+    }
+}
+
+TEST(Polling, TheWallClockJumpingChangesNoTiming) {
+    const auto timing = [](std::chrono::days jump) {
+        Rig rig{{"ecp202", "umidms03-rev18"}};
+        rig.run_for(15s);
+        rig.set(2, "drain_forcing", "on");
+        rig.now.wall += jump;
+        rig.run_for(10min);
+        return rig.times_of([](const Request&) { return true; });
+    };
+    EXPECT_EQ(timing(std::chrono::days{365}), timing({}));
+    EXPECT_EQ(timing(std::chrono::days{-365}), timing({}));
+}
+
+TEST(Polling, AChangedInputTypeNeverRescalesAnOldValue) {
+    Rig rig{{"twm3"}};
+    rig.warm_up();
+    rig.submit(1, {{"AN2", "humidity"}});
+    rig.run_until([&] { return !rig.writes().empty(); });
+    rig.unit(1).put("input_2", 55);
+    rig.forget_history();
+    rig.run_for(5s);
+    for (const Reading& reading : rig.reported<Reading>()) {
+        EXPECT_NE(reading.decoder().value("input_2"), Value{142});
+    }
+    EXPECT_EQ(rig.value(1, "input_2"), Value{55});
+}
+
+TEST(Polling, OlderFirmwareLosesOnlyThePointsItLacks) {
+    Rig rig{{"ecp202"}};
+    rig.unit(1).registers().forget({795, 4});
+    rig.run_for(5s);
+    EXPECT_EQ(rig.value(1, "CE2"), Value{5});
+    EXPECT_EQ(rig.value(1, "nSC"), Value{});
+    EXPECT_EQ(rig.value(1, "F7"), Value{});
+    EXPECT_EQ(failure_of(rig.set(1, "F7", "3")), Failure::unavailable);
+
+    rig.forget_history();
+    rig.run_for(1h);
+    EXPECT_EQ(
+        std::ranges::count_if(rig.exchanges,
+                              [](const auto& each) { return std::holds_alternative<Refusal>(each.reply); }),
+        0);
+    EXPECT_EQ(rig.times_of(reads(1, 789)).size(), 12U);
+}
+
+TEST(Polling, AnAlarmReadThatKeepsFailingIsUnknownAndNeverNoAlarm) {
+    Rig rig{{"ecp202"}};
+    rig.warm_up();
+    rig.drop_replies(1000, reads(1, 1280));
+    EXPECT_LE(rig.run_until([&] { return rig.value(1, "EH") == Value{}; }), 15s);
+    EXPECT_TRUE(rig.is_online(1));
+    rig.fault = nullptr;
+    EXPECT_LE(rig.run_until([&] { return rig.value(1, "EH") == Value{false}; }), 5s);
+}
+
+TEST(DeadDevices, GoOfflineAfterThreeMissesInARowAndNotBefore) {
+    Rig rig{{"ecp202"}};
+    rig.warm_up();
+    rig.drop_replies(2, to_unit(1));
+    rig.run_for(1min);
+    EXPECT_THAT(rig.reported<PresenceChanged>(), IsEmpty());
+    rig.drop_replies(3, to_unit(1));
+    EXPECT_LE(rig.run_until([&] { return !rig.is_online(1); }), 5s);
+}
+
+TEST(DeadDevices, TakeAtMostATenthOfTheLine) {
+    Rig rig{full_line()};
+    rig.bus.poll_interval = 0s;
+    rig.warm_up();
+    switch_off(rig, 1, 5);
+    rig.warm_up();
+    rig.run_for(10min);
+    Duration probing{};
+    for (const Rig::Exchange& exchange : rig.exchanges) {
+        probing += exchange.request.unit <= 5 ? exchange.ended - exchange.sent : Duration{};
+    }
+    EXPECT_LE(probing, 1min);
+    EXPECT_LE(mean_gap(rig.times_of(reads(20, 256))), 0.8 * yardstick);
+}
+
+TEST(DeadDevices, ComeBackByThemselves) {
+    for (const auto& [dead, limit] : {std::pair{1, 15s}, {2, 15s}, {5, 60s}}) {
+        for (int seconds_dead = 20; seconds_dead < 50; seconds_dead += 3) {
+            Rig rig{full_line()};
+            rig.bus.devices[0].model = seconds_dead % 2 == 0 ? "ecp202" : "";
+            rig.warm_up();
+            switch_off(rig, 1, dead);
+            rig.run_for(std::chrono::seconds{seconds_dead});
+            ASSERT_FALSE(rig.is_online(1));
+            rig.plant.set_powered(1, true);
+            EXPECT_LE(rig.run_until([&] { return rig.is_online(1); }), limit)
+                << dead << " dead for " << seconds_dead;
+        }
+    }
+}
+
+TEST(DeadDevices, DoNotHoldUpTheOthersFirstReadings) {
+    Rig rig{full_line()};
+    switch_off(rig, 1, 10);
+    EXPECT_LE(rig.run_until([&] { return rig.is_online(11); }), 2s);
+    EXPECT_LE(rig.run_until([&] { return rig.value(31, "setpoint") == Value{-18.0}; }), 5s);
+}
+
+TEST(DeadDevices, ASlowDeviceBehindADeadOneIsStillFound) {
+    Rig rig{{"ecp202", "ecp202"}};
+    switch_off(rig, 1, 1);
+    rig.fault = [](const Request&, Rig::Delivery reply) {
+        reply.delay += 400ms;
+        return std::vector{reply};
+    };
+    EXPECT_LE(rig.run_until([&] { return rig.is_online(2); }), 5s);
+}
+
+TEST(DeadDevices, ALostLineTakesAllOfflineAtOnceAndGivesThemBackAtOnce) {
+    Rig rig{full_line()};
+    rig.warm_up();
+    rig.engine().line_lost("unplugged", rig.now);
+    rig.run_for(1min);
+    EXPECT_EQ(rig.reported<PresenceChanged>().size(), 31U);
+    EXPECT_THAT(rig.exchanges, IsEmpty());
+    rig.engine().line_restored();
+    EXPECT_LE(rig.run_until([&] { return rig.is_online(31); }), 4s);
+}
+
+}  // namespace
+}  // namespace pego::test

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <functional>
+
+#include "engine/engine.hpp"
+#include "fixtures.hpp"
+#include "modbus/reply_reader.hpp"
+#include "simulator/plant.hpp"
+
+namespace pego::test {
+
+// The real engine and the real reply reader, with simulated devices, on a simulated wire and clock.
+// The devices have the addresses 1, 2, ... and the names "1", "2", ...
+class Rig {
+public:
+    struct Delivery {
+        Duration delay;  // after the end of the request
+        Bytes bytes;
+    };
+    // Turns what a device answered into what reaches the gateway.
+    using Fault = std::function<std::vector<Delivery>(const Request& request, Delivery reply)>;
+
+    struct Exchange {
+        Instant sent;
+        Instant ended;
+        Request request;
+        Reply reply;
+    };
+
+    explicit Rig(const std::vector<std::string>& profile_ids, double life_speed = 0);
+
+    // Change these before the first run.
+    BusSettings bus;
+    ForcingSettings forcing;
+
+    Fault fault;
+    sim::Plant plant;
+    Now now = noon();
+    std::vector<Exchange> exchanges;
+    std::vector<Update> updates;
+
+    Engine& engine();
+    sim::Unit& unit(int address) { return *plant.unit(address); }
+
+    void run_for(Duration time);
+    // Returns how long it took; more than `limit` if it never came true.
+    Duration run_until(const std::function<bool()>& condition, Duration limit = 2min);
+    // Lets every device be read in full, and forgets the history of that.
+    void warm_up();
+    void forget_history();
+
+    void submit(int address, std::vector<Assignment> assignments);
+    // Runs until each assignment has its result.
+    std::vector<CommandResult> command(int address, std::vector<Assignment> assignments);
+    CommandResult set(int address, const std::string& point, const std::string& value);
+    // Makes the next `count` replies to requests that `matches` vanish.
+    void drop_replies(int count, std::function<bool(const Request&)> matches);
+
+    // As last published.
+    Value value(int address, std::string_view key) const;
+    bool is_online(int address) const { return online_.contains(std::to_string(address)); }
+    // "768=65356", in order.
+    std::vector<std::string> writes() const;
+    // When requests that `matches` were sent.
+    std::vector<Instant> times_of(const std::function<bool(const Request&)>& matches) const;
+
+    template <typename Body>
+    std::vector<Body> reported() const {
+        std::vector<Body> bodies;
+        for (const Update& update : updates) {
+            if (const auto* body = std::get_if<Body>(&update.body)) {
+                bodies.push_back(*body);
+            }
+        }
+        return bodies;
+    }
+
+private:
+    void step(Instant not_after);
+    Reply transact(const Request& request);
+    void collect_updates();
+    void move_to(Instant time) { now = now + std::max<Duration>(time - now.instant, 0s); }
+
+    std::optional<Engine> engine_;
+    std::multimap<Instant, Bytes> on_the_wire_;
+    std::map<std::pair<std::string, Topic>, Reading> latest_;
+    std::set<std::string> online_;
+};
+
+using Matcher = std::function<bool(const Request&)>;
+Matcher reads(int unit, int first_register);
+Matcher writes_to(int unit, int address);
+Matcher to_unit(int unit);
+
+std::optional<Failure> failure_of(const CommandResult& result);
+Duration longest_gap(const std::vector<Instant>& times);
+
+}  // namespace pego::test
