@@ -46,6 +46,7 @@ pkg_check_modules(libmodbus REQUIRED IMPORTED_TARGET libmodbus)
 pkg_check_modules(libsystemd REQUIRED IMPORTED_TARGET libsystemd)
 
 add_subdirectory(src)
+include(cmake/Packaging.cmake)
 
 if(BUILD_TESTING)
   enable_testing()

@@ -112,6 +112,7 @@ private:
         auto [daemon, daemon_options] =
             add<RunOptions>("run", "Poll the devices and serve them over MQTT", "--config pego2mqtt.toml");
         add_config(daemon, daemon_options.config);
+        daemon.add_option("--health-file", daemon_options.health_file, "Rewritten every 5 s while every bus loop is alive")->type_name("FILE");
 
         auto [check, check_options] = add<CheckOptions>(
             "check", "Report every mistake in the settings, and each line's load", "--config pego2mqtt.toml");

@@ -11,7 +11,7 @@ namespace {
 
 // The service gets its state folder from systemd, which a person at the shell does not.
 std::filesystem::path find_journal(const JournalSettings& journal) {
-    const auto of_the_service = std::filesystem::path{"/var/lib/pego2mqtt"} / journal.file.filename();
+    auto of_the_service = std::filesystem::path{"/var/lib/pego2mqtt"} / journal.file.filename();
     std::error_code error;
     if (exists(journal.file, error)) {
         return journal.file;

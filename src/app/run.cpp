@@ -25,7 +25,7 @@ ExitCode run(const RunOptions& options) {
     }
     spdlog::info("pego2mqtt {} starts with {} device(s) on {} bus(es).", PEGO_VERSION,
                  settings.devices().size(), settings.buses.size());
-    Gateway{settings}.run(signals);
+    Gateway{settings, ServiceManager{options.health_file}}.run(signals);
     return exit_ok;
 }
 

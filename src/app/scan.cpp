@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <spdlog/spdlog.h>
 
 #include <iostream>
 
@@ -16,47 +17,39 @@ namespace {
 
 // With the time on the wire, 247 addresses take about 35 s at 9600 baud.
 constexpr Duration default_scan_timeout = 90ms;
-// Addresses are mostly low, so every line setting is tried on these before any is tried on the rest.
-constexpr std::size_t first_look_addresses = 8;
 
-ScanResult scan_with_progress(const Catalog& catalog, const LineSettings& line,
-                              const std::vector<int>& addresses, const StopSignals& signals) {
+ScanResult scan_with_progress(const Catalog& catalog, const ScanAttempt& attempt, const StopSignals& signals) {
     ProgressBar bar;
-    return scan_line(catalog, line, addresses, [&](const ScanResult& so_far, std::size_t done) {
-        bar.show(done, addresses.size(),
-                 fmt::format("at {}, {} found", describe(line), so_far.devices.size()));
+    return scan_line(catalog, attempt, [&](const ScanResult& so_far, std::size_t done) {
+        bar.show(done, attempt.addresses.size(), fmt::format("at {}, {} found", describe(attempt.line), so_far.devices.size()));
         return !signals.wait(Instant{});
     });
 }
 
-ScanResult search_line_settings(const Catalog& catalog, const std::vector<LineSettings>& candidates,
-                                const std::vector<int>& addresses, const StopSignals& signals) {
-    std::vector<std::vector<int>> passes{addresses};
-    if (candidates.size() > 1 && addresses.size() > first_look_addresses) {
-        passes.emplace(passes.begin(), addresses.begin(), addresses.begin() + first_look_addresses);
-    }
-    ScanResult nothing{.line = candidates.front()};
-    for (const std::vector<int>& pass : passes) {
-        for (const LineSettings& line : candidates) {
-            ScanResult result;
-            try {
-                result = scan_with_progress(catalog, line, pass, signals);
-            } catch (const LineError&) {
-                // Some adapters lack a rate or a parity; a port that does not work at all fails on the first.
-                if (&line == &candidates.front()) {
-                    throw;
-                }
+// Ends with the first line settings at which anything answers.
+ScanResult search(const Catalog& catalog, const std::vector<ScanAttempt>& plan, const std::vector<int>& addresses,
+                  const StopSignals& signals) {
+    ScanResult noisiest{.line = plan.front().line};
+    for (const ScanAttempt& attempt : plan) {
+        ScanResult result;
+        try {
+            result = scan_with_progress(catalog, attempt, signals);
+        } catch (const LineError& error) {
+            // Some adapters lack a rate or a parity; a port that does not work at all fails on the first.
+            if (&attempt == &plan.front()) {
+                throw;
             }
-            if (!result.devices.empty() && !result.interrupted && pass != addresses) {
-                return scan_with_progress(catalog, line, addresses, signals);
-            }
-            if (!result.devices.empty() || result.interrupted) {
-                return result;
-            }
-            nothing = result.garbled.size() > nothing.garbled.size() ? result : nothing;
+            spdlog::debug("{}", error.what());
         }
+        if (result.interrupted) {
+            return result;
+        }
+        if (!result.devices.empty()) {
+            return attempt.is_first_look ? scan_with_progress(catalog, {attempt.line, addresses}, signals) : result;
+        }
+        noisiest = result.garbled.size() > noisiest.garbled.size() ? result : noisiest;
     }
-    return nothing;
+    return noisiest;
 }
 
 void print_devices(const ScanResult& result, bool as_json) {
@@ -114,9 +107,8 @@ ExitCode run(const ScanOptions& options) {
     require_new_file(options.write_config);
 
     const StopSignals signals;
-    const ScanResult result = search_line_settings(
-        catalog, automatic ? likely_line_settings(line, given.parity.empty()) : std::vector{line}, addresses,
-        signals);
+    const auto plan = automatic ? search_plan(line, addresses, given.parity.empty()) : std::vector{ScanAttempt{line, addresses}};
+ const ScanResult result = search(catalog, plan, addresses, signals);
     print_devices(result, options.json);
     print_advice(result, automatic);
     if (result.interrupted) {

@@ -18,6 +18,7 @@ enum ExitCode : int {
 
 struct RunOptions {
     std::string config;
+    std::string health_file;
 };
 ExitCode run(const RunOptions& options);
 

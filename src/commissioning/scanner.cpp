@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <map>
 #include <set>
 
 #include "support/error.hpp"
@@ -9,6 +10,8 @@
 
 namespace pego {
 namespace {
+
+constexpr std::size_t low_addresses = 8;
 
 bool is_garbled(const Reply& reply) {
     const auto* silence = std::get_if<NoReply>(&reply);
@@ -34,10 +37,10 @@ void ask(Line& line, const Catalog& catalog, int address, ScanResult& result) {
 
 }  // namespace
 
-ScanResult scan_line(const Catalog& catalog, const LineSettings& settings, const std::vector<int>& addresses,
-                     const ScanProgress& progress) {
-    Line line{settings};
-    ScanResult result{.line = settings};
+ScanResult scan_line(const Catalog& catalog, const ScanAttempt& attempt, const ScanProgress& progress) {
+    const std::vector<int>& addresses = attempt.addresses;
+    Line line{attempt.line};
+    ScanResult result{.line = attempt.line};
     for (std::size_t done = 0; done < addresses.size(); ++done) {
         if (!progress(result, done)) {
             result.interrupted = true;
@@ -50,9 +53,9 @@ ScanResult scan_line(const Catalog& catalog, const LineSettings& settings, const
     const auto is_found = [&](int address) {
         return std::ranges::find(result.devices, address, &FoundDevice::address) != result.devices.end();
     };
-    for (std::size_t i = 0; i < addresses.size(); ++i) {
+    for (std::size_t i = 0; i < addresses.size() && !attempt.is_first_look; ++i) {
         const int address = addresses[i];
-        const bool is_likely = i < 10 || is_found(address - 1) || is_found(address + 1);
+        const bool is_likely = i < low_addresses || is_found(address - 1) || is_found(address + 1);
         if (is_likely && !is_found(address) && !contains(result.garbled, address)) {
             ask(line, catalog, address, result);
         }
@@ -61,23 +64,37 @@ ScanResult scan_line(const Catalog& catalog, const LineSettings& settings, const
     return result;
 }
 
-std::vector<LineSettings> likely_line_settings(const LineSettings& line, bool any_parity) {
-    // A slow rate takes minutes to rule out, so the other parities of the common rates come before it.
-    constexpr std::size_t common_rates = 3;
-    const std::span<const int> all_rates{baud_rates};
-    std::vector<LineSettings> candidates;
-    for (const auto rates : {all_rates.first(common_rates), all_rates.subspan(common_rates)}) {
-        for (const Parity parity : {Parity::none, Parity::even, Parity::odd}) {
-            for (const int baud : rates) {
-                if (any_parity || parity == line.parity) {
-                    candidates.push_back(line);
-                    candidates.back().baud = baud;
-                    candidates.back().parity = parity;
-                }
+std::vector<ScanAttempt> search_plan(const LineSettings& line, const std::vector<int>& addresses, bool any_parity) {
+    // Guessed odds. 9600 8N1 is the usual setting, and addresses are mostly given out from 1.
+    constexpr std::array<double, baud_rates.size()> rate_odds{60, 15, 8, 5, 3, 3, 2, 1, 1};
+    constexpr std::array parity_odds{std::pair{Parity::none, 8.0}, std::pair{Parity::even, 1.5}, std::pair{Parity::odd, 0.5}};
+    constexpr double low_address_odds = 4;
+
+    std::multimap<double, ScanAttempt, std::greater<>> by_promise;
+    const auto add = [&](const ScanAttempt& attempt, double odds) {
+        const double seconds_each = to_seconds(attempt.line.timeout + exchange_time(attempt.line, Identify{}));
+        by_promise.emplace(odds / seconds_each / static_cast<double>(attempt.addresses.size()), attempt);
+    };
+    for (std::size_t rate = 0; rate < baud_rates.size(); ++rate) {
+        for (const auto& [parity, odds] : parity_odds) {
+            if (!any_parity && parity != line.parity) {
+                continue;
+            }
+            LineSettings candidate = line;
+            candidate.baud = baud_rates.at(rate);
+            candidate.parity = parity;
+            add({candidate, addresses}, rate_odds.at(rate) * odds);
+            if (addresses.size() > low_addresses) {
+                add({candidate, {addresses.begin(), addresses.begin() + low_addresses}, true}, rate_odds.at(rate) * odds * low_address_odds);
             }
         }
     }
-    return candidates;
+    std::vector<ScanAttempt> plan;
+    plan.reserve(by_promise.size());
+    for (auto& [promise, attempt] : by_promise) {
+        plan.push_back(std::move(attempt));
+    }
+    return plan;
 }
 
 std::vector<int> parse_addresses(std::string_view text) {

@@ -24,12 +24,18 @@ struct ScanResult {
 // Called before each address, with how many are done. Returning false ends the scan.
 using ScanProgress = std::function<bool(const ScanResult& so_far, std::size_t done)>;
 
-// Asks each address who it is. Never writes. Throws LineError.
-ScanResult scan_line(const Catalog& catalog, const LineSettings& line, const std::vector<int>& addresses,
-                     const ScanProgress& progress);
+struct ScanAttempt {
+    LineSettings line;
+    std::vector<int> addresses;
+    bool is_first_look = false;  // only meant to tell whether these line settings are the right ones
+};
 
-// Every baud rate and parity of the manuals, likeliest first.
-std::vector<LineSettings> likely_line_settings(const LineSettings& line, bool any_parity);
+// Asks each address who it is. Never writes. Throws LineError.
+ScanResult scan_line(const Catalog& catalog, const ScanAttempt& attempt, const ScanProgress& progress);
+
+// Every baud rate and parity of the manuals, on the first few addresses and on all. Those with the best chance for
+// the time that they take come first.
+std::vector<ScanAttempt> search_plan(const LineSettings& line, const std::vector<int>& addresses, bool any_parity);
 
 // "1-247", "1,5,10-20". Throws InputError.
 std::vector<int> parse_addresses(std::string_view text);

@@ -128,13 +128,14 @@ void Holds::complete(const Want& want, const Reply& reply, Instant sent, const N
         return;
     }
     const bool confirmed = std::holds_alternative<WriteConfirmed>(reply);
+    // Shows what the write did, and a stand-by at the keypad, however long control_interval is.
+    if (hold->is_reachable()) {
+        hold->device->poller()->read_soon(hold->point->span(), now.instant);
+    }
     if (hold->count != 0) {
         hold->last_confirmed = confirmed ? sent : hold->last_confirmed;
         hold->next_write = confirmed ? sent + resend_after_ : now.instant + resend_retry_delay;
     } else if (confirmed || --hold->release_attempts_left == 0) {
-        if (hold->is_reachable()) {
-            hold->device->poller()->read_soon(hold->point->span(), now.instant);
-        }
         holds_.erase(hold);
     }
 }

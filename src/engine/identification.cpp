@@ -89,7 +89,7 @@ std::optional<Identified> Identification::settle_model() {
         return found_;
     }
     // A register that answers says more than one that is refused, so those tests go first.
-    std::ranges::stable_partition(untested_maps_, [](const Profile* map) { return map->map_test->answers; });
+    std::ranges::partition(untested_maps_, [](const Profile* map) { return map->map_test->answers; });
     return test_next_map();
 }
 

@@ -59,7 +59,7 @@ bool Announcer::is_configured(const std::string& device) const {
            std::ranges::find(devices, device, &DeviceSettings::name) != devices.end();
 }
 
-void Announcer::observe(const Message& message) {
+void Announcer::observe(const Message& message, Instant now) {
     if (message.topic == discovery_.status_topic()) {
         if (message.payload == online_payload && !message.retained) {
             broker_->resend_retained();
@@ -77,11 +77,21 @@ void Announcer::observe(const Message& message) {
             broker_->retain(message.topic, "", Outbox::Urgency::bulk);
         }
     } else if (const auto parts = topics_.parse(message.topic); parts && !is_configured(parts->device)) {
-        spdlog::info("{} is no longer in the settings: removing its retained topics.",
-                     printable(parts->device));
+        departed_.insert(parts->device);
+    }
+    // Home Assistant logs an error for each entity that sees its state emptied, so the entities go first.
+    clear_departed_at_ = now + 2s;
+}
+
+void Announcer::clear_departed(Instant now) {
+    if (now < clear_departed_at_) {
+        return;
+    }
+    for (const std::string& device : std::exchange(departed_, {})) {
+        spdlog::info("{} is no longer in the settings: removing its retained topics.", printable(device));
         // Availability goes last: it is how the next start would find the rest.
-        for (auto leaf = Topics::retained_leaves.rbegin(); leaf != Topics::retained_leaves.rend(); ++leaf) {
-            broker_->retain(topics_.of(parts->device, *leaf), "", Outbox::Urgency::bulk);
+        for (const std::string_view leaf : Topics::retained_leaves) {
+ broker_->retain(topics_.of(device, leaf), "", Outbox::Urgency::bulk);
         }
     }
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "homeassistant/discovery.hpp"
 #include "mqtt/broker_link.hpp"
@@ -19,7 +20,9 @@ public:
     void announce(const DeviceSettings& device, const Identified& identified, const Registers& registers);
 
     // Anything that came in through subscriptions().
-    void observe(const Message& message);
+    void observe(const Message& message, Instant now);
+    // Call it now and then.
+    void clear_departed(Instant now);
 
 private:
     struct Announced {
@@ -35,6 +38,8 @@ private:
     Topics topics_;
     Discovery discovery_;
     std::map<std::string, Announced> announced_;
+    std::set<std::string> departed_;
+    Instant clear_departed_at_;
 };
 
 }  // namespace pego

@@ -20,7 +20,7 @@ std::vector<Subscription> all_subscriptions(const Settings& settings) {
 
 }  // namespace
 
-Gateway::Gateway(const Settings& settings)
+Gateway::Gateway(const Settings& settings, ServiceManager service)
     : settings_{&settings},
       topics_{settings.mqtt.base_topic},
       journal_{settings.journal},
@@ -29,6 +29,7 @@ Gateway::Gateway(const Settings& settings)
       announcer_{settings, broker_},
       event_ids_{journal_.recollection().last_event_id},
       recorder_{settings.journal.interval},
+      service_{std::move(service)},
       started_{steady_now()} {
     for (const BusSettings& bus : settings.buses) {
         add_bus(bus);
@@ -177,7 +178,7 @@ void Gateway::handle(const ConnectionChanged& change) {
 void Gateway::handle(const Message& message) {
     const auto parts = topics_.parse(message.topic);
     if (!parts || (parts->leaf != "set" && parts->leaf != "get")) {
-        announcer_.observe(message);
+        announcer_.observe(message, steady_now());
         return;
     }
     const auto station = stations_.find(parts->device);
@@ -242,6 +243,8 @@ void Gateway::keep_house() {
         station.documents.publish(station.tracker.memory().alarms, now.instant);
         online += station.documents.is_online() ? 1 : 0;
     }
+    log_.catch_up(now.instant);
+    announcer_.clear_departed(now.instant);
     store(recorder_.take_finished(now.wall));
     // The buses report at about the same time; one document serves for all.
     if (stats_are_news_ && now.instant >= stats_due_) {

@@ -21,7 +21,7 @@ namespace pego {
 class Gateway {
 public:
     // `settings` must outlive the gateway.
-    explicit Gateway(const Settings& settings);
+    Gateway(const Settings& settings, ServiceManager service);
     ~Gateway();
 
     // Until a signal comes; then it releases all forcing and says goodbye.

@@ -3,15 +3,15 @@
 #include <systemd/sd-daemon.h>
 
 #include <cstdint>
+#include <fstream>
 #include <utility>
 
 namespace pego {
 
-ServiceManager::ServiceManager() {
+ServiceManager::ServiceManager(std::string health_file) : health_file_{std::move(health_file)} {
     std::uint64_t microseconds = 0;
     if (sd_watchdog_enabled(0, &microseconds) > 0) {
         feeding_interval_ = std::chrono::microseconds{microseconds} / 4;
-        next_feeding_ = Instant::min();
     }
 }
 
@@ -33,6 +33,9 @@ void ServiceManager::feed_watchdog(Instant now) {
     if (now >= next_feeding_) {
         next_feeding_ = now + feeding_interval_;
         sd_notify(0, "WATCHDOG=1");
+        if (!health_file_.empty()) {
+ std::ofstream{health_file_} << "ok\n";
+}
     }
 }
 

@@ -6,10 +6,11 @@
 
 namespace pego {
 
-// Talks to systemd. Outside a Type=notify service it does nothing.
+// Tells a supervisor that the daemon is well: systemd by its socket, a container engine by a file that is kept fresh.
+// With neither, it does nothing.
 class ServiceManager {
 public:
-    ServiceManager();
+    explicit ServiceManager(std::string health_file);
 
     static void ready();
     static void stopping();
@@ -18,8 +19,9 @@ public:
     void feed_watchdog(Instant now);
 
 private:
-    Duration feeding_interval_{};
-    Instant next_feeding_ = never;
+    Duration feeding_interval_ = 5s;
+    Instant next_feeding_;
+    std::string health_file_;
     std::string status_;
 };
 

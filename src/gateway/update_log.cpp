@@ -10,8 +10,9 @@ namespace pego {
 void UpdateLog::log(const Update& update) {
     const auto say = [&](spdlog::level::level_enum level, const std::string& subject,
                          const std::string& text) {
-        if (const auto line = throttle_.admit(update.device + "/" + subject, text, update.at.instant)) {
-            spdlog::log(level, "{}{}{}", update.device, update.device.empty() ? "" : ": ", *line);
+        const std::string prefix = update.device.empty() ? "" : update.device + ": ";
+        if (const auto line = throttle_.admit(prefix + subject, prefix + text, update.at.instant)) {
+            spdlog::log(level, "{}", *line);
         }
     };
     std::visit(Overloaded{
@@ -57,9 +58,15 @@ void UpdateLog::log(const Event& event) {
         return;
     }
     const std::string subject = fmt::format("{}/{}/{}", event.device, type, payload.value("key", ""));
-    if (const auto line = throttle_.admit(subject, payload.at("text"), steady_now())) {
-        spdlog::log(type == "alarm_raised" ? spdlog::level::warn : spdlog::level::info, "{}: {}.",
-                    event.device, *line);
+    const std::string text = fmt::format("{}: {}.", event.device, payload.value("text", ""));
+    if (const auto line = throttle_.admit(subject, text, steady_now())) {
+        spdlog::log(type == "alarm_raised" ? spdlog::level::warn : spdlog::level::info, "{}", *line);
+    }
+}
+
+void UpdateLog::catch_up(Instant now) {
+    for (const std::string& line : throttle_.take_overdue(now)) {
+        spdlog::warn("{}", line);
     }
 }
 

@@ -14,6 +14,8 @@ public:
     void log(const Event& event);
     // Each warning once, for as long as it lasts.
     void log(const std::string& device, const std::vector<Warning>& warnings);
+    // Call it now and then.
+    void catch_up(Instant now);
 
 private:
     LogThrottle throttle_;

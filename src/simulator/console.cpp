@@ -67,7 +67,7 @@ Json carry_out(std::span<const std::string_view> words, Plant& plant, const Wire
     if (words[0] == "stats") {
         return {{"requests", stats.requests},
                 {"too_early", stats.too_early},
-                {"busy_seconds", to_seconds(stats.busy)}};
+                {"busy_seconds", to_seconds(stats.busy)}, {"reads_answered", stats.reads_answered}, {"last_write", to_seconds(stats.last_write.time_since_epoch())}};
     }
     const int address = whole_number(words[1], 1, highest_unit_address);
     Unit* unit = plant.unit(address);

@@ -89,6 +89,11 @@ void PtyLine::take_request(Instant began) {
         return;
     }
     reply_ = plant_->answer(request_, began);
+    if (!reply_.empty() && reply_[1] == read_function) {
+        ++stats_.reads_answered[word_at(request_, 2)];
+    } else if (request_[1] == write_function) {
+        stats_.last_write = began;
+    }
     const Duration asking = settings_.wire_time(request_.size()) + settings_.frame_gap();
     const Duration answering = settings_.wire_time(reply_.size());
     reply_due_ = began + asking + answering;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 
 #include "modbus/line_settings.hpp"
 #include "simulator/plant.hpp"
@@ -13,6 +14,8 @@ struct WireStats {
     std::int64_t requests = 0;
     std::int64_t too_early = 0;
     Duration busy{};  // frames, and the gap that must follow each
+    std::map<int, std::int64_t> reads_answered;  // by first register
+    Instant last_write;
 };
 
 // Puts a plant on a pseudo-terminal, and makes that behave like a wire: a reply arrives when its last byte

@@ -3,6 +3,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "support/time.hpp"
 
@@ -17,12 +18,17 @@ public:
         return admit(message, message, now);
     }
 
+    // The last message of each subject that has fallen silent while held back, oldest first. Without these, the
+    // log could end on "online" for a device that is not.
+    std::vector<std::string> take_overdue(Instant now);
+
 private:
     struct History {
         Instant quiet_until;
         Instant last_seen;
         Duration pause;
         long long held_back = 0;
+        std::string last_held_back;
     };
     std::map<std::string, History> subjects_;
 };

@@ -4,6 +4,7 @@
 #include <toml++/toml.h>
 
 #include <sstream>
+#include <tuple>
 
 #include "support/error.hpp"
 #include "support/text.hpp"
@@ -20,7 +21,7 @@ TomlNode convert(const toml::node& source, std::string key) {
         for (const auto& [name, child] : *table) {
             node.children.push_back(convert(child, std::string{name.str()}));
         }
-        std::ranges::stable_sort(node.children, {}, &TomlNode::line);
+        std::ranges::sort(node.children, {}, [](const TomlNode& child) { return std::tie(child.line, child.key); });
     } else if (const auto* list = source.as_array()) {
         node.kind = TomlKind::list;
         for (const auto& child : *list) {

@@ -68,11 +68,11 @@ def test_scan_finds_devices_without_writing_and_its_settings_work(site, broker, 
 
 
 def test_scan_finds_the_baud_rate_and_shows_progress_on_a_terminal(site):
-    simulator = site.simulator("3=nano4ck", "12=umidms03", baud=38400)
+    simulator = site.simulator("3=nano4ck", "12=umidms03", baud=14400)
     shown = on_a_terminal(
         "scan", "--port", simulator.port, "--baud", "auto", "--addresses", "1-12", "--timeout", "200ms"
     )
-    assert "Found 2 device(s) at 38400 8N1" in shown
+    assert "Found 2 device(s) at 14400 8N1" in shown
     assert "[####" in shown
 
 

@@ -40,8 +40,8 @@ def test_version_1_journal(site, broker, mqtt):
 
 
 def test_the_shipped_settings_are_valid():
-    for name in ("pego2mqtt.toml", "demo.toml"):
-        assert "valid" in pego2mqtt("check", "--config", ROOT / "config" / name).stdout
+    for name in ("config/pego2mqtt.toml", "config/demo.toml", "docker/pego2mqtt.toml"):
+        assert "valid" in pego2mqtt("check", "--config", ROOT / name).stdout
 
 
 def test_the_register_reference_is_current():

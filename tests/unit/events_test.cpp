@@ -178,6 +178,8 @@ TEST(LogThrottle, AThousandFailuresGiveAFewLines) {
     }
     EXPECT_THAT(lines,
                 ElementsAre("no reply", "no reply (and 59 more like it)", "no reply (and 239 more like it)"));
+    EXPECT_THAT(throttle.take_overdue(noon().instant + 1000s), IsEmpty());
+    EXPECT_THAT(throttle.take_overdue(noon().instant + 1300s), ElementsAre(HasSubstr("no reply (699 time(s)")));
 }
 
 }  // namespace

@@ -155,6 +155,16 @@ TEST_F(Forcing, NeedsTheRightModeAndNoStandby) {
     EXPECT_THAT(rig.writes(), ElementsAre("783=8", "1536=256", "1537=60"));
 }
 
+TEST(ForcingWithRareControlReads, StillNoticesStandbyAtTheKeypad) {
+    Rig rig{{"umidms03-rev18"}};
+    rig.bus.control_interval = 1h;
+    rig.warm_up();
+    rig.set(1, "drain_forcing", "on");
+    rig.run_for(1s);
+    rig.unit(1).put("standby", 1);
+    EXPECT_LE(rig.run_until([&] { return !rig.reported<HoldEnded>().empty(); }), 21s);
+}
+
 TEST(ForcingOnABadLine, KeepsItsPaceWhileOthersDieEvenWithLongTimeOuts) {
     for (const Duration timeout : {500ms, 5000ms}) {
         std::vector<std::string> line(20, "ecp202");

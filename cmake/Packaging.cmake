@@ -1,0 +1,36 @@
+# What `cmake --install` and `cpack` lay down.
+include(GNUInstallDirs)
+
+install(TARGETS pego2mqtt)
+install(FILES packaging/pego2mqtt.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+# Settings are installed only as an example, so that installing again never overwrites a user's.
+install(DIRECTORY config/ DESTINATION ${CMAKE_INSTALL_DATADIR}/pego2mqtt)
+install(FILES systemd/pego2mqtt.sysusers DESTINATION lib/sysusers.d RENAME pego2mqtt.conf)
+
+# The prefix is known only when installing.
+install(CODE "
+  file(READ \"${PROJECT_SOURCE_DIR}/systemd/pego2mqtt.service\" unit)
+  string(REPLACE /usr/bin/ \"\${CMAKE_INSTALL_PREFIX}/${CMAKE_INSTALL_BINDIR}/\" unit \"\${unit}\")
+  file(WRITE \"${PROJECT_BINARY_DIR}/pego2mqtt.service\" \"\${unit}\")")
+install(FILES ${PROJECT_BINARY_DIR}/pego2mqtt.service DESTINATION lib/systemd/system)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The pego2mqtt maintainers <maintainers@pego2mqtt.invalid>")
+set(CPACK_PACKAGE_DESCRIPTION "Polls PEGO cold-room controllers, probe modules and steam humidifiers over
+Modbus RTU, publishes their values and alarms over MQTT, carries out commands,
+and keeps a temperature record.")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION net)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "adduser, tzdata")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS ca-certificates)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "mosquitto, mosquitto-clients")
+foreach(name conffiles postinst prerm postrm)
+  list(APPEND CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/packaging/debian/${name})
+endforeach()
+set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
+set(CPACK_PRE_BUILD_SCRIPTS ${PROJECT_SOURCE_DIR}/packaging/debian/stage.cmake)
+include(CPack)

@@ -1,0 +1,16 @@
+# From the top of the repository: docker build -f docker/Dockerfile -t pego2mqtt .
+FROM debian:12-slim AS build
+COPY . /src
+RUN /src/scripts/package && cp /src/build/pego2mqtt_*.deb /pego2mqtt.deb
+
+FROM debian:12-slim
+COPY --from=build /pego2mqtt.deb /tmp/pego2mqtt.deb
+RUN apt-get update -qq && apt-get install -y -qq --no-install-recommends /tmp/pego2mqtt.deb ca-certificates \
+    && rm -rf /tmp/pego2mqtt.deb /var/lib/apt/lists/*
+USER pego2mqtt
+ENV STATE_DIRECTORY=/var/lib/pego2mqtt
+VOLUME /var/lib/pego2mqtt
+# Healthy while every bus loop goes round. An absent broker or adapter is nothing that a restart would mend.
+HEALTHCHECK --interval=30s --start-period=15s CMD find /dev/shm/pego2mqtt-health -mmin -1 | grep -q .
+ENTRYPOINT ["pego2mqtt"]
+CMD ["run", "--health-file", "/dev/shm/pego2mqtt-health"]

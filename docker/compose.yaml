@@ -1,0 +1,30 @@
+# The gateway on real hardware, with its own broker. Edit pego2mqtt.toml beside this file, then:
+#   docker compose up -d
+services:
+  mosquitto:
+    image: eclipse-mosquitto:2
+    restart: unless-stopped
+    ports: ["127.0.0.1:1883:1883"]
+    volumes:
+      - ./mosquitto.conf:/mosquitto/config/mosquitto.conf:ro
+      - broker:/mosquitto/data
+
+  pego2mqtt:
+    build: { context: .., dockerfile: docker/Dockerfile }
+    restart: unless-stopped
+    depends_on: [mosquitto]
+    devices: ["${PEGO_PORT:-/dev/ttyUSB0}:/dev/ttyUSB0"]
+    # The host's group of that device; 20 is dialout on Debian.
+    group_add: ["${PEGO_PORT_GROUP:-20}"]
+    environment:
+      TZ: ${TZ:-UTC}
+    volumes:
+      - ./pego2mqtt.toml:/etc/pego2mqtt/pego2mqtt.toml:ro
+      - journal:/var/lib/pego2mqtt
+    read_only: true
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+
+volumes:
+  broker:
+  journal:

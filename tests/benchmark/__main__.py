@@ -1,0 +1,16 @@
+import sys
+import tempfile
+
+from harness.site import Site
+
+from . import figures, line, record
+
+PARTS = {"line": line.one_line, "peer": line.peer, "buses": line.ten_buses, "journal": record.a_year, "scan": line.scan}
+
+if unknown := set(sys.argv[1:]) - set(PARTS):
+    sys.exit(f"No such part: {', '.join(unknown)}. The parts are {', '.join(PARTS)}.")
+print("| Figure | Measured | Target |\n|---|---|---|")
+for name in sys.argv[1:] or PARTS:
+    with tempfile.TemporaryDirectory() as folder, Site(folder) as site:
+        PARTS[name](site)
+sys.exit(f"Missed: {'; '.join(figures.missed)}" if figures.missed else 0)

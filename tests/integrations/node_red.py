@@ -1,0 +1,57 @@
+import json
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+from harness.process import ROOT, free_port
+
+INSTALLED = ROOT / "build-tools/node-red/node_modules"
+
+
+def start_node_red(site, broker, **variables):
+    """Runs both shipped flows, changed only where a user would: the broker, and the flows' variables."""
+    flows = [node for file in (ROOT / "config/node-red").glob("*.json") for node in json.loads(file.read_text())]
+    for node in flows:
+        if node["type"] == "mqtt-broker":
+            node.update(broker="127.0.0.1", port=str(broker.port))
+        for variable in node.get("env", []):
+            variable["value"] = str(variables.get(variable["name"], variable["value"]))
+    folder, port = site.path("node-red"), free_port()
+    folder.mkdir()
+    (folder / "flows.json").write_text(json.dumps(flows))
+    settings = {
+        "uiHost": "127.0.0.1",
+        "uiPort": port,
+        "flowFile": "flows.json",
+        "mqttReconnectTime": 500,
+        "telemetry": {"enabled": False, "updateNotification": False},
+        "editorTheme": {"palette": {"catalogues": []}},
+    }
+    (folder / "settings.js").write_text(f"module.exports = {json.dumps(settings)}")
+    node_red = site.process("node", INSTALLED / "node-red/red.js", "--userDir", folder, env={"no_proxy": "127.0.0.1"})
+    node_red.logs("(alarms)] Connected to broker")
+    node_red.dashboard = f"http://127.0.0.1:{port}/dashboard/pego"
+    return node_red
+
+
+class Webhook(HTTPServer):
+    def __init__(self):
+        self.posts, self.failures_to_come = [], 0
+        super().__init__(("127.0.0.1", 0), self.Handler)
+        self.url = f"http://127.0.0.1:{self.server_port}/alarm"
+        threading.Thread(target=self.serve_forever).start()
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            self.server.failures_to_come -= 1
+            if self.server.failures_to_come < 0:
+                self.server.posts.append(body)
+            self.send_response(204 if self.server.failures_to_come < 0 else 503)
+            self.end_headers()
+
+    def types(self):
+        return [post["type"] for post in self.posts]
+
+    def stop(self):
+        self.shutdown()
+        self.server_close()

@@ -1,0 +1,292 @@
+"""A real Home Assistant core, on a real broker, with the gateway and the simulator."""
+
+import asyncio
+import logging
+import shutil
+import signal
+import time
+from pathlib import Path
+
+import pytest
+from harness.process import PATIENCE, ROOT
+from harness.site import FIVE_MAPS
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import device_registry, entity_registry
+from homeassistant.setup import async_setup_component
+from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
+from pytest_homeassistant_custom_component.common import MockConfigEntry, async_mock_service
+
+ODD_LABEL = 'Cella "è" {{ 1 + 1 }} {% x %}'
+
+
+async def until(condition, what):
+    deadline = time.monotonic() + PATIENCE
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        await asyncio.sleep(0.02)
+    return result
+
+
+class Home:
+    def __init__(self, hass, site, broker, mqtt):
+        self.hass, self.site, self.broker, self.mqtt = hass, site, broker, mqtt
+        self.line = site.simulator()
+        self.entities, self.devices = entity_registry.async_get(hass), device_registry.async_get(hass)
+
+    def start_gateway(self, devices=FIVE_MAPS):
+        self.gateway = self.site.gateway(self.broker, self.line.bus(devices, parameter_interval="1s", timeout="200ms"))
+
+    async def connect(self):
+        self.entry = MockConfigEntry(domain="mqtt", data={"broker": "127.0.0.1", "port": self.broker.port}, version=1, minor_version=2)
+        self.entry.add_to_hass(self.hass)
+        assert await self.hass.config_entries.async_setup(self.entry.entry_id)
+
+    async def shows(self, entity_id, state=None, **attributes):
+        def fits():
+            now = self.hass.states.get(entity_id)
+            return now and state in (None, now.state) and attributes.items() <= now.attributes.items() and now
+
+        try:
+            return await until(fits, "")
+        except AssertionError:
+            raise AssertionError(f"{entity_id} is {self.hass.states.get(entity_id)}, not {state} {attributes}") from None
+
+    async def call(self, action, entity_id, **data):
+        await until(lambda: (now := self.hass.states.get(entity_id)) and now.state != "unavailable", entity_id)
+        await self.hass.services.async_call(entity_id.split(".")[0], action, {"entity_id": entity_id, **data}, blocking=True)
+
+    async def reaches(self, address, register, word):
+        await until(lambda: self.line.get(address, register) == word & 0xFFFF, f"{word} in {register}")
+
+    async def has_everything(self):
+        for entity_id in ("climate.freezer", "climate.dairy", "humidifier.cave", "humidifier.old_cave"):
+            await self.shows(entity_id)
+        await self.shows("sensor.probes_input_1")
+        announced = lambda: {v["unique_id"] for t, v in self.mqtt.current().items() if t.endswith("/config")}  # noqa: E731
+        await until(lambda: announced() == {each.unique_id for each in self.entities.entities.values()}, "all entities")
+        await until(lambda: not self.lacking_a_value(), "a value in every entity")
+
+    def lacking_a_value(self):
+        states = self.hass.states.async_all()
+        return [s.entity_id for s in states if s.state == "unavailable" or (s.state == "unknown" and s.domain != "button" and "last_alarm" not in s.entity_id)]
+
+    async def enable_everything(self):
+        for entity in list(self.entities.entities.values()):
+            self.entities.async_update_entity(entity.entity_id, disabled_by=None)
+        await self.hass.config_entries.async_reload(self.entry.entry_id)
+        await self.has_everything()
+
+
+@pytest.fixture
+def expected_lingering_timers():
+    return True
+
+
+@pytest.fixture
+def site(socket_enabled, site):
+    return site
+
+
+@pytest.fixture
+async def home(hass, site, broker, mqtt, caplog):
+    hass.config.config_dir = str(site.folder)
+    (site.folder / "configuration.yaml").write_text("")
+    caplog.set_level(logging.WARNING)
+    home = Home(hass, site, broker, mqtt)
+    # Home Assistant says this of its own code whenever any first discovery brings two platforms at once.
+    home.expected_warnings = ["Detected code that calls async_forward_entry_setups"]
+    await home.connect()
+    yield home
+    await hass.config_entries.async_unload(home.entry.entry_id)
+    await hass.async_block_till_done()
+    complaints = [
+        record.getMessage()
+        for record in caplog.get_records("call")
+        if record.levelno >= logging.WARNING and record.name.startswith("homeassistant")
+    ]
+    assert [text for text in complaints if not any(each in text for each in home.expected_warnings)] == []
+
+
+async def test_all_five_maps_appear_with_values_and_without_a_warning(home):
+    home.start_gateway()
+    await home.has_everything()
+    await home.shows("climate.freezer", "cool", current_temperature=-17.2, temperature=-18, target_temp_step=0.1)
+    await home.shows("humidifier.cave", "on", current_humidity=74, humidity=80)
+    await home.shows("binary_sensor.dairy_door", "off", device_class="door")
+    await home.shows("binary_sensor.dairy_high_temperature_eh", "off", device_class="problem")
+    await home.shows("sensor.probes_input_2", "14.2", device_class="pressure", unit_of_measurement="bar")
+    await home.shows("sensor.pego2mqtt_pego_devices_offline", "0")
+
+    devices = {device.name: device for device in home.devices.devices.values()}
+    gateway = devices.pop("pego2mqtt (pego)")
+    assert {name: device.via_device_id for name, device in devices.items()} == dict.fromkeys(FIVE_MAPS, gateway.id)
+    calibration = home.entities.async_get("number.freezer_room_temperature_calibration_cal")
+    assert (calibration.entity_category, calibration.disabled) == ("config", True)
+    await home.enable_everything()
+    await home.shows(calibration.entity_id, "0.0", min=-10, max=10, step=0.1)
+
+
+async def test_services_reach_the_right_registers(home):
+    home.start_gateway()
+    await home.has_everything()
+    await home.enable_everything()
+    for action, entity_id, data, address, register, word in [
+        ("set_temperature", "climate.freezer", {"temperature": -18.5}, 1, 768, -185),
+        ("set_hvac_mode", "climate.freezer", {"hvac_mode": "off"}, 1, 1536, 1),
+        ("turn_on", "switch.freezer_light", {}, 1, 1536, 3),
+        ("turn_on", "climate.freezer", {}, 1, 1536, 2),
+        ("select_option", "select.dairy_fan_mode_f3", {"option": "disabled"}, 2, 789, 2),
+        ("set_value", "text.dairy_defrost_time_1_df1", {"value": "06:30"}, 2, 781, 39),
+        ("set_humidity", "humidifier.cave", {"humidity": 85}, 4, 769, 85),
+        ("set_value", "number.cave_operating_mode_s9", {"value": 8}, 4, 783, 8),
+        ("set_value", "number.cave_steam_forcing", {"value": 60}, 4, 1537, 60),
+        ("press", "button.cave_reset_hour_meter", {}, 4, 512, 0),
+        ("turn_off", "humidifier.old_cave", {}, 5, 1536, 1),
+    ]:
+        await home.call(action, entity_id, **data)
+        await home.reaches(address, register, word)
+    await home.shows("humidifier.old_cave", "off")
+    await home.shows("number.cave_steam_forcing", "60")
+    home.line.set(2, "clock", "2001-01-01T00:00")
+    await home.call("press", "button.dairy_set_clock_to_now")
+    await home.reaches(2, 1026, time.gmtime().tm_year - 2000)
+
+
+async def test_fahrenheit_converts_temperatures_but_not_differences(home):
+    home.hass.config.units = US_CUSTOMARY_SYSTEM
+    home.start_gateway()
+    await home.shows("climate.freezer", temperature=-0.4, min_temp=-22, max_temp=50)
+    for fahrenheit, word in ((-1.3, -185), (0, -178)):
+        await home.call("set_temperature", "climate.freezer", temperature=fahrenheit)
+        await home.reaches(1, 768, word)
+    await home.call("set_value", "number.freezer_high_temperature_alarm_limit_a2", value=14)
+    await home.reaches(1, 776, -10)
+    await home.shows("number.freezer_differential_r0", "2.0", unit_of_measurement="°C")
+
+
+async def test_the_thermostat_follows_the_controller(home):
+    home.start_gateway()
+    await home.shows("climate.freezer", min_temp=-30, max_temp=10, hvac_action="idle", hvac_modes=["off", "cool"])
+    for point, value, expected in [
+        ("LSE", -22, {"min_temp": -22}),
+        ("compressor", "on", {"hvac_action": "cooling"}),
+        ("mOd", "heat", {"hvac_modes": ["off", "heat"], "hvac_action": "heating"}),
+        ("defrost_relay", "on", {"hvac_action": "defrosting"}),
+        ("standby", "on", {"hvac_action": "off"}),
+    ]:
+        home.line.set(1, point, value)
+        await home.shows("climate.freezer", **expected)
+    with pytest.raises(ServiceValidationError):
+        await home.call("set_temperature", "climate.freezer", temperature=-23)
+
+
+async def test_a_twm3_input_follows_its_configuration(home):
+    home.start_gateway({"probes": 3})
+    before = home.entities.async_get((await home.shows("sensor.probes_input_2", device_class="pressure")).entity_id)
+    home.line.set(3, "AN2", "temperature")
+    home.line.set(3, "AN3", "disabled")
+
+    def inputs():
+        states = [state for state in home.hass.states.async_all("sensor") if "probes_input" in state.entity_id]
+        return [state.attributes.get("device_class") for state in states]
+
+    await until(lambda: inputs() == ["temperature", "temperature"], "two temperatures and no third input")
+    assert before.unique_id not in {each.unique_id for each in home.entities.entities.values()}
+
+
+async def test_broken_is_unknown_dead_is_unavailable_and_all_comes_back(home):
+    home.expected_warnings += ["MQTT server", "Error returned from MQTT", "No ACK from MQTT"]
+    home.start_gateway()
+    await home.has_everything()
+    home.line.set(1, 256, 1200)
+    await home.shows("sensor.freezer_room_temperature", "unknown")
+    await home.shows("climate.freezer", current_temperature=None)
+    home.line.set(1, 256, -172)
+
+    home.line.ask("off 2")
+    await home.shows("climate.dairy", "unavailable")
+    home.line.ask("on 2")
+    await home.shows("climate.dairy", "cool")
+
+    home.gateway.stop(signal.SIGKILL)
+    await home.shows("climate.freezer", "unavailable")
+    await home.shows("binary_sensor.pego2mqtt_pego_connection", "off")
+    home.gateway.start()
+    await home.has_everything()
+
+    home.broker.stop(signal.SIGKILL)
+    await home.shows("climate.freezer", "unavailable")
+    home.line.set(1, "setpoint", -21)
+    home.broker.start()
+    await home.shows("climate.freezer", "cool", temperature=-21)
+
+    # Harder than a restart: Home Assistant forgets every entity, and has only the broker to go by.
+    await home.hass.config_entries.async_remove(home.entry.entry_id)
+    assert not home.entities.entities
+    await home.connect()
+    await home.has_everything()
+
+
+async def test_removed_devices_vanish_and_excluded_points_are_read_only(home):
+    home.start_gateway()
+    await home.has_everything()
+    home.gateway.stop()
+    home.start_gateway({"freezer": {"address": 1, "allow_writes": ["light"]}})
+    await home.shows("sensor.freezer_setpoint", "-18.0")
+    await until(lambda: {d.name for d in home.devices.devices.values()} == {"freezer", "pego2mqtt (pego)"}, "devices")
+
+    def controls():
+        return [state.entity_id for state in home.hass.states.async_all() if "sensor" not in state.domain]
+
+    await until(lambda: controls() == ["switch.freezer_light"], "one control")
+    await until(lambda: not [topic for topic in home.mqtt.current() if "dairy" in topic], "the retained topics to go")
+    assert {each.entity_id.split(".")[1].split("_")[0] for each in home.entities.entities.values()} == {"freezer", "pego2mqtt"}
+
+
+async def test_deleting_one_entity_leaves_the_rest_of_its_device(home):
+    home.start_gateway({"freezer": 1})
+    await home.shows("switch.freezer_light", "off")
+    home.entities.async_remove("switch.freezer_light")
+    await until(lambda: not any("freezer-light/" in topic for topic in home.mqtt.current()), "the cleared topic")
+    home.line.set(1, "setpoint", -21)
+    await home.shows("climate.freezer", temperature=-21)
+
+
+async def test_two_gateways_do_not_collide_and_a_label_stays_text(home):
+    home.start_gateway({"freezer": 1})
+    other = home.site.simulator()
+    home.site.gateway(home.broker, other.bus({"freezer": {"address": 1, "label": ODD_LABEL}}), mqtt={"base_topic": "pego/b"})
+    await home.shows("climate.freezer", "cool")
+    await home.shows("climate.cella_e_1_1_x", "cool", friendly_name=ODD_LABEL)
+    await home.call("set_temperature", "climate.cella_e_1_1_x", temperature=-20)
+    await until(lambda: other.get(1, "setpoint") == -20, "the other line")
+    assert home.line.get(1, "setpoint") == -18
+
+
+async def test_the_blueprint_notifies(home):
+    folder = Path(home.hass.config.path("blueprints/automation"))
+    shutil.copytree(ROOT / "config/home-assistant", folder)
+    calls = async_mock_service(home.hass, "notify", "phone")
+    inputs = {"notify_action": "notify.phone", "offline_delay": {"seconds": 3}}
+    automation = {"use_blueprint": {"path": "pego2mqtt_alarms.yaml", "input": inputs}}
+    assert await async_setup_component(home.hass, "automation", {"automation": automation})
+    home.start_gateway({"freezer": {"address": 1, "label": ODD_LABEL}})
+    await home.shows("climate.cella_e_1_1_x", "cool")
+
+    steps = [
+        (lambda: home.line.set(1, "EH", "on"), f"Alarm: {ODD_LABEL}"),
+        (lambda: home.line.set(1, "EH", "off"), f"Cleared: {ODD_LABEL}"),
+        (lambda: home.line.ask("off 1"), f"Offline: {ODD_LABEL}"),
+        (lambda: home.line.ask("on 1"), f"Back online: {ODD_LABEL}"),
+        (lambda: home.gateway.stop(signal.SIGKILL), "Offline: pego2mqtt gateway pego"),
+        (home.gateway.start, "Back online: pego2mqtt gateway pego"),
+    ]
+    for count, (step, _) in enumerate(steps, 1):
+        step()
+        await until(lambda count=count: len(calls) >= count, "a notification")
+    home.gateway.stop()
+    home.gateway.start()
+    await asyncio.sleep(4)
+    assert [call.data["title"] for call in calls] == [title for _, title in steps]
+    assert calls[0].data["message"].startswith("High temperature (EH) at ")
+    assert calls[1].data["message"].endswith("peak -17.2 °C.")
