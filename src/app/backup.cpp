@@ -16,8 +16,7 @@ ExitCode run(const BackupOptions& options) {
     const Target target{options.target};
     const auto session = target.connect("mosquitto_sub -C 1 -t '{topic}/parameters'");
     write_output(options.output, [&](std::ostream& out) {
-        out << backup_text(session->identified(), session->registers(), session->device().address,
-                           read_clocks().wall);
+        out << backup_text(session->identified(), session->registers(), session->device().address, read_clocks().wall);
     });
 
     std::vector<std::string> missing;

@@ -30,9 +30,7 @@ Forecast forecast_for(const BusSettings& bus, const Catalog& catalog) {
         // Until it is asked, a device counts as the most demanding that it could be.
         const Profile* heaviest = nullptr;
         for (const Profile& profile : catalog.profiles()) {
-            const auto poll_time = [&](const Profile& each) {
-                return sweep_time(bus.line, each, Pace::poll);
-            };
+            const auto poll_time = [&](const Profile& each) { return sweep_time(bus.line, each, Pace::poll); };
             if ((device.model.empty() || device.model == profile.model) &&
                 (!heaviest || poll_time(profile) > poll_time(*heaviest))) {
                 heaviest = &profile;
@@ -64,14 +62,13 @@ void print_forecasts(const Settings& settings) {
     for (const BusSettings& bus : settings.buses) {
         const Forecast forecast = forecast_for(bus, settings.catalog);
         const bool overloaded = forecast.load > 1;
-        table.add(
-            {{printable(bus.line.port, 200)},
-             {describe(bus.line)},
-             {std::to_string(bus.devices.size())},
-             {fmt::format("{}{:.0f}%", forecast.unknown_models > 0 && bus.poll_interval > 0s ? "up to " : "",
-                          100 * shown_load(bus, forecast)),
-              overloaded ? Ink::yellow : Ink::plain},
-             {fmt::format("{:.1f} s", round_seconds(bus, forecast))}});
+        table.add({{printable(bus.line.port, 200)},
+                   {describe(bus.line)},
+                   {std::to_string(bus.devices.size())},
+                   {fmt::format("{}{:.0f}%", forecast.unknown_models > 0 && bus.poll_interval > 0s ? "up to " : "",
+                                100 * shown_load(bus, forecast)),
+                    overloaded ? Ink::yellow : Ink::plain},
+                   {fmt::format("{:.1f} s", round_seconds(bus, forecast))}});
         if (overloaded) {
             advice += fmt::format(
                 "Warning: {} cannot carry these intervals, so its devices are read less often. Raise "
@@ -110,8 +107,7 @@ ExitCode run(const CheckOptions& options) {
         const Settings settings = read_settings(options.config);
         with_credentials(settings.mqtt);
         if (options.json) {
-            std::cout << dump({{"ok", true}, {"errors", Json::array()}, {"buses", forecasts_json(settings)}},
-                              2)
+            std::cout << dump({{"ok", true}, {"errors", Json::array()}, {"buses", forecasts_json(settings)}}, 2)
                       << '\n';
         } else {
             std::cout << paint("The settings are valid.", Ink::green) << '\n';
@@ -122,8 +118,7 @@ ExitCode run(const CheckOptions& options) {
         if (!options.json) {
             throw;
         }
-        std::cout << dump({{"ok", false}, {"errors", split(error.what(), '\n')}, {"buses", Json::array()}}, 2)
-                  << '\n';
+        std::cout << dump({{"ok", false}, {"errors", split(error.what(), '\n')}, {"buses", Json::array()}}, 2) << '\n';
         return exit_bad_input;
     }
 }

@@ -53,27 +53,23 @@ private:
 
     static CLI::Option* add_config(CLI::App& command, std::string& path) {
         path = default_config_path;
-        return command.add_option("-c,--config", path, "The settings file")
-            ->type_name("FILE")
-            ->capture_default_str();
+        return command.add_option("-c,--config", path, "The settings file")->type_name("FILE")->capture_default_str();
     }
 
     static CLI::Option* add_profiles(CLI::App& command, std::string& folder) {
-        return command.add_option("--profiles", folder, "A folder with profiles of your own")
-            ->type_name("DIR");
+        return command.add_option("--profiles", folder, "A folder with profiles of your own")->type_name("DIR");
     }
 
     static void add_json(CLI::App& command, bool& json) { command.add_flag("--json", json, "Print JSON"); }
 
     static void add_output(CLI::App& command, std::string& path) {
-        command.add_option("-o,--output", path, "A new file to write; otherwise standard output")
-            ->type_name("FILE");
+        command.add_option("-o,--output", path, "A new file to write; otherwise standard output")->type_name("FILE");
     }
 
     static CLI::Option* add_line(CLI::App& command, LineOptions& line, const char* baud_help,
                                  const char* timeout_help) {
-        CLI::Option* port = command.add_option("-p,--port", line.port,
-                                               "A serial port, tcp://host:port or modbus-tcp://host:port");
+        CLI::Option* port =
+            command.add_option("-p,--port", line.port, "A serial port, tcp://host:port or modbus-tcp://host:port");
         command.add_option("-b,--baud", line.baud, baud_help)->needs(port);
         command.add_option("--parity", line.parity, "none (default), even or odd")->needs(port);
         command.add_option("--timeout", line.timeout, timeout_help)->needs(port);
@@ -92,13 +88,11 @@ private:
         command.add_option("-a,--address", target.address, "The device's address")
             ->check(CLI::Range(1, 247))
             ->needs(port);
-        command.add_option("--model", target.model, "For a device that does not identify itself")
-            ->needs(port);
+        command.add_option("--model", target.model, "For a device that does not identify itself")->needs(port);
         add_profiles(command, target.profiles)->needs(port);
     }
 
-    static void add_record(CLI::App& command, RecordOptions& record, const char* from_help,
-                           const char* to_help) {
+    static void add_record(CLI::App& command, RecordOptions& record, const char* from_help, const char* to_help) {
         add_config(command, record.config);
         command.add_option("-d,--device", record.devices, "Only this device; may be repeated")
             ->type_name("NAME")
@@ -112,7 +106,10 @@ private:
         auto [daemon, daemon_options] =
             add<RunOptions>("run", "Poll the devices and serve them over MQTT", "--config pego2mqtt.toml");
         add_config(daemon, daemon_options.config);
-        daemon.add_option("--health-file", daemon_options.health_file, "Rewritten every 5 s while every bus loop is alive")->type_name("FILE");
+        daemon
+            .add_option("--health-file", daemon_options.health_file,
+                        "Rewritten every 5 s while every bus loop is alive")
+            ->type_name("FILE");
 
         auto [check, check_options] = add<CheckOptions>(
             "check", "Report every mistake in the settings, and each line's load", "--config pego2mqtt.toml");
@@ -124,60 +121,50 @@ private:
         add_config(watch, watch_options.config);
         watch.add_option("--url", watch_options.url, "The broker, in place of the one in the settings");
         watch.add_option("--base-topic", watch_options.base_topic, "In place of the one in the settings");
-        watch.add_option("--seconds", watch_options.seconds, "End after this long")
-            ->check(CLI::Range(0.0, 1e6));
+        watch.add_option("--seconds", watch_options.seconds, "End after this long")->check(CLI::Range(0.0, 1e6));
         add_json(watch, watch_options.json);
 
         auto [simulate, plant] =
             add<SimulateOptions>("simulate", "Play PEGO devices on a pseudo-terminal, and print its path",
                                  "--link /tmp/pego --write-config demo.toml");
         simulate
-            .add_option("-d,--device", plant.devices,
-                        "Such as 1-31=ecp202; may be repeated. Otherwise one of each map")
+            .add_option("-d,--device", plant.devices, "Such as 1-31=ecp202; may be repeated. Otherwise one of each map")
             ->type_name("ADDRESSES=MODEL");
-        simulate.add_option("--link", plant.line.port, "Make this path a link to the terminal")
-            ->type_name("PATH");
+        simulate.add_option("--link", plant.line.port, "Make this path a link to the terminal")->type_name("PATH");
         simulate.add_option("-b,--baud", plant.line.baud, "9600 unless given");
         simulate.add_option("--parity", plant.line.parity, "none (default), even or odd");
-        simulate
-            .add_option("--speed", plant.speed, "Seconds of plant life per second; 0 keeps all values still")
+        simulate.add_option("--speed", plant.speed, "Seconds of plant life per second; 0 keeps all values still")
             ->check(CLI::Range(0.0, 1000.0));
-        simulate
-            .add_option("--write-config", plant.write_config,
-                        "Write settings for these devices to a new file")
+        simulate.add_option("--write-config", plant.write_config, "Write settings for these devices to a new file")
             ->type_name("FILE");
-        simulate.add_flag("--console", plant.console,
-                          "Take commands on standard input, such as: set 1 EH true");
+        simulate.add_flag("--console", plant.console, "Take commands on standard input, such as: set 1 EH true");
         add_profiles(simulate, plant.profiles);
 
-        auto [registers, reference] = add<RegistersOptions>(
-            "registers", "Print the register reference as Markdown", "--profiles ./profiles");
+        auto [registers, reference] =
+            add<RegistersOptions>("registers", "Print the register reference as Markdown", "--profiles ./profiles");
         add_profiles(registers, reference.profiles);
     }
 
     void add_device_commands() {
-        auto [scan, search] =
-            add<ScanOptions>("scan", "Find the devices on a line, without writing to any",
-                             "--port /dev/ttyUSB0 --baud auto --write-config pego2mqtt.toml");
+        auto [scan, search] = add<ScanOptions>("scan", "Find the devices on a line, without writing to any",
+                                               "--port /dev/ttyUSB0 --baud auto --write-config pego2mqtt.toml");
         add_line(scan, search.line, "9600 unless given; auto tries every rate and parity",
                  "90ms unless given; raise it for slow units")
             ->required();
         scan.add_option("--addresses", search.addresses, "Such as 1-31 or 1,5,10-20")->capture_default_str();
-        scan.add_option("--write-config", search.write_config,
-                        "Write settings for what is found to a new file")
+        scan.add_option("--write-config", search.write_config, "Write settings for what is found to a new file")
             ->type_name("FILE");
         add_profiles(scan, search.profiles);
         add_json(scan, search.json);
 
-        auto [read, reading] = add<ReadOptions>("read", "Read one device",
-                                                "--port /dev/ttyUSB0 --address 1 room_temperature r0");
+        auto [read, reading] =
+            add<ReadOptions>("read", "Read one device", "--port /dev/ttyUSB0 --address 1 room_temperature r0");
         add_target(read, reading.target);
         read.add_option("points", reading.points, "Keys or display codes; otherwise all");
         add_json(read, reading.json);
 
-        auto [write, writing] =
-            add<WriteOptions>("write", "Change values on one device, with the daemon's checks",
-                              "--device freezer setpoint=-18.5 light=on");
+        auto [write, writing] = add<WriteOptions>("write", "Change values on one device, with the daemon's checks",
+                                                  "--device freezer setpoint=-18.5 light=on");
         add_target(write, writing.target);
         write.add_option("values", writing.assignments, "POINT=VALUE, checked as a whole")->required();
         add_json(write, writing.json);
@@ -187,9 +174,8 @@ private:
         add_target(backup, saving.target);
         add_output(backup, saving.output);
 
-        auto [restore, restoring] =
-            add<RestoreOptions>("restore", "Put a backup on a device of the same model",
-                                "--port /dev/ttyUSB0 --address 2 freezer.toml");
+        auto [restore, restoring] = add<RestoreOptions>("restore", "Put a backup on a device of the same model",
+                                                        "--port /dev/ttyUSB0 --address 2 freezer.toml");
         add_target(restore, restoring.target);
         restore.add_option("file", restoring.file, "The backup")->required();
         restore.add_flag("-y,--yes", restoring.yes, "Do not ask");
@@ -204,10 +190,8 @@ private:
         exporter.add_option("what", rows.what, "Which rows")
             ->transform(CLI::IsMember({"readings", "events"}, CLI::ignore_case))
             ->capture_default_str();
-        add_record(exporter, rows.record, "The first day or month, in local time",
-                   "The last day or month, included");
-        exporter.add_flag("--semicolons", rows.semicolons,
-                          "Semicolons and decimal commas, for European spreadsheets");
+        add_record(exporter, rows.record, "The first day or month, in local time", "The last day or month, included");
+        exporter.add_flag("--semicolons", rows.semicolons, "Semicolons and decimal commas, for European spreadsheets");
 
         auto [report, page] = add<ReportOptions>("report", "Write a printable HTML temperature record",
                                                  "--from 2026-01 --to 2026-01 --output january.html");

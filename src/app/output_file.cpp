@@ -26,8 +26,8 @@ void require_new_file(const std::string& path) {
     }
     std::error_code unknown;
     if (exists(std::filesystem::symlink_status(path, unknown))) {
-        throw InputError{fmt::format(
-            "{} already exists, and is not overwritten. Move it away or choose another name.", path)};
+        throw InputError{
+            fmt::format("{} already exists, and is not overwritten. Move it away or choose another name.", path)};
     }
     if (const auto folder = std::filesystem::absolute(path).parent_path(); !is_directory(folder, unknown)) {
         throw InputError{fmt::format("The folder {} does not exist.", folder.string())};

@@ -31,12 +31,10 @@ void write_from_record(const RecordOptions& options, DayRange default_days,
                        const std::function<void(const Archive&, const Selection&, std::ostream&)>& write) {
     const Settings settings = read_settings(options.config);
     const auto last = options.to.empty() ? default_days.last : parse_days(options.to, "--to").last;
-    const auto usual_first =
-        std::max(std::chrono::local_days{}, last - (default_days.last - default_days.first));
+    const auto usual_first = std::max(std::chrono::local_days{}, last - (default_days.last - default_days.first));
     const DayRange days{options.from.empty() ? usual_first : parse_days(options.from, "--from").first, last};
     if (days.first > days.last) {
-        throw InputError{
-            fmt::format("--from, {}, is after --to, {}.", format_day(days.first), format_day(days.last))};
+        throw InputError{fmt::format("--from, {}, is after --to, {}.", format_day(days.first), format_day(days.last))};
     }
     require_new_file(options.output);
 
@@ -46,8 +44,7 @@ void write_from_record(const RecordOptions& options, DayRange default_days,
         const Selection selection{choose_devices(settings, archive, options.devices), days};
         write_output(options.output, [&](std::ostream& out) { write(archive, selection, out); });
     } catch (const DatabaseError& error) {
-        throw std::runtime_error{
-            fmt::format("The journal {} cannot be read: {}.", file.string(), error.what())};
+        throw std::runtime_error{fmt::format("The journal {} cannot be read: {}.", file.string(), error.what())};
     }
 }
 

@@ -57,8 +57,7 @@ bool write_and_verify(DirectSession& session, const Backup& backup, const Restor
     }
     session.read_again();
     const RestorePlan left = plan_restore(backup, session.profile(), session.registers(), {}, read_clocks());
-    if (all_confirmed && left.differences.empty() && left.objections.empty() &&
-        left.skipped == plan.skipped) {
+    if (all_confirmed && left.differences.empty() && left.objections.empty() && left.skipped == plan.skipped) {
         return true;
     }
     std::cerr << "The restore is not confirmed. Run it again.\n"
@@ -71,15 +70,14 @@ bool write_and_verify(DirectSession& session, const Backup& backup, const Restor
 ExitCode run(const RestoreOptions& options) {
     const Target target{options.target};
     const Backup backup = read_backup(options.file, target.catalog());
-    const auto session =
-        target.connect(R"(mosquitto_pub -t '{topic}/set' -m '{"<parameter>": <value>, ...}')");
+    const auto session = target.connect(R"(mosquitto_pub -t '{topic}/set' -m '{"<parameter>": <value>, ...}')");
     if (session->profile().model != backup.model) {
-        throw InputError{fmt::format(
-            "{} is a backup of the model {}, but the device is the model {}. Nothing was written.",
-            options.file, backup.model, session->profile().model)};
+        throw InputError{
+            fmt::format("{} is a backup of the model {}, but the device is the model {}. Nothing was written.",
+                        options.file, backup.model, session->profile().model)};
     }
-    const RestorePlan plan = plan_restore(backup, session->profile(), session->registers(),
-                                          session->device().allow_writes, read_clocks());
+    const RestorePlan plan =
+        plan_restore(backup, session->profile(), session->registers(), session->device().allow_writes, read_clocks());
     if (!plan.objections.empty()) {
         throw InputError{fmt::format("{} cannot be restored, and nothing was written:\n  {}", options.file,
                                      join(plan.objections, "\n  "))};

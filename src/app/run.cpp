@@ -23,8 +23,8 @@ ExitCode run(const RunOptions& options) {
     if (std::ranges::all_of(settings.buses, is_port_busy, &BusSettings::line)) {
         throw PortBusy{settings.buses.front().line.port};
     }
-    spdlog::info("pego2mqtt {} starts with {} device(s) on {} bus(es).", PEGO_VERSION,
-                 settings.devices().size(), settings.buses.size());
+    spdlog::info("pego2mqtt {} starts with {} device(s) on {} bus(es).", PEGO_VERSION, settings.devices().size(),
+                 settings.buses.size());
     Gateway{settings, ServiceManager{options.health_file}}.run(signals);
     return exit_ok;
 }

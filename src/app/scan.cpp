@@ -21,7 +21,8 @@ constexpr Duration default_scan_timeout = 90ms;
 ScanResult scan_with_progress(const Catalog& catalog, const ScanAttempt& attempt, const StopSignals& signals) {
     ProgressBar bar;
     return scan_line(catalog, attempt, [&](const ScanResult& so_far, std::size_t done) {
-        bar.show(done, attempt.addresses.size(), fmt::format("at {}, {} found", describe(attempt.line), so_far.devices.size()));
+        bar.show(done, attempt.addresses.size(),
+                 fmt::format("at {}, {} found", describe(attempt.line), so_far.devices.size()));
         return !signals.wait(Instant{});
     });
 }
@@ -107,8 +108,9 @@ ExitCode run(const ScanOptions& options) {
     require_new_file(options.write_config);
 
     const StopSignals signals;
-    const auto plan = automatic ? search_plan(line, addresses, given.parity.empty()) : std::vector{ScanAttempt{line, addresses}};
- const ScanResult result = search(catalog, plan, addresses, signals);
+    const auto plan =
+        automatic ? search_plan(line, addresses, given.parity.empty()) : std::vector{ScanAttempt{line, addresses}};
+    const ScanResult result = search(catalog, plan, addresses, signals);
     print_devices(result, options.json);
     print_advice(result, automatic);
     if (result.interrupted) {

@@ -30,14 +30,13 @@ std::map<int, const Profile*> parse_devices(std::vector<std::string> specificati
         std::vector<std::string> ids;
         for (const Profile& profile : catalog.profiles()) {
             ids.push_back(profile.id());
-            if (equal_ignoring_case(parts.back(), profile.id()) ||
-                equal_ignoring_case(parts.back(), profile.model)) {
+            if (equal_ignoring_case(parts.back(), profile.id()) || equal_ignoring_case(parts.back(), profile.model)) {
                 chosen = &profile;
             }
         }
         if (parts.size() != 2 || !chosen) {
-            throw InputError{fmt::format(
-                "--device takes ADDRESSES=MODEL, such as 1-31=ecp202. The models are {}.", join(ids))};
+            throw InputError{
+                fmt::format("--device takes ADDRESSES=MODEL, such as 1-31=ecp202. The models are {}.", join(ids))};
         }
         for (const int address : parse_addresses(parts.front())) {
             if (!devices.emplace(address, chosen).second) {
@@ -67,9 +66,8 @@ bool serve_console(std::string& typed, sim::Plant& plant, const sim::PtyLine& li
 void serve_until_stopped(sim::Plant& plant, sim::PtyLine& line, const StopSignals& signals, bool console) {
     // The default slack of 50 µs would add to every frame's time on the wire.
     ::prctl(PR_SET_TIMERSLACK, 1000UL);
-    std::array<pollfd, 3> watched{{{signals.descriptor(), POLLIN, 0},
-                                   {line.descriptor(), POLLIN, 0},
-                                   {console ? STDIN_FILENO : -1, POLLIN, 0}}};
+    std::array<pollfd, 3> watched{
+        {{signals.descriptor(), POLLIN, 0}, {line.descriptor(), POLLIN, 0}, {console ? STDIN_FILENO : -1, POLLIN, 0}}};
     auto& [signal, wire, keyboard] = watched;
     std::string typed;
     while (signal.revents == 0) {
@@ -102,8 +100,7 @@ ExitCode run(const SimulateOptions& options) {
         table.add({{std::to_string(address)}, {fmt::format("{} ({})", profile->name, profile->id())}});
     }
     if (!options.write_config.empty()) {
-        write_output(options.write_config,
-                     [&](std::ostream& out) { out << starter_settings(settings, listed); });
+        write_output(options.write_config, [&](std::ostream& out) { out << starter_settings(settings, listed); });
     }
     std::cerr << fmt::format("Simulating at {} baud until Ctrl-C.\n", settings.baud) << table.text();
     if (options.console) {

@@ -51,8 +51,7 @@ Target::Target(const TargetOptions& options) {
         return;
     }
     if (options.line.port.empty() || options.address == 0) {
-        throw InputError{
-            "Say which device: --device NAME for one in the settings, or --port PORT --address N."};
+        throw InputError{"Say which device: --device NAME for one in the settings, or --port PORT --address N."};
     }
     settings_.catalog = catalog_with(options.profiles);
     line_ = line_settings_from(options.line);

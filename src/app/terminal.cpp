@@ -13,9 +13,7 @@ namespace pego {
 namespace {
 
 std::size_t width_of(const std::string& text) {
-    const auto starts_a_character = [](char byte) {
-        return (static_cast<unsigned char>(byte) & 0xC0U) != 0x80;
-    };
+    const auto starts_a_character = [](char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) != 0x80; };
     return static_cast<std::size_t>(std::ranges::count_if(text, starts_a_character));
 }
 
@@ -68,8 +66,8 @@ void ProgressBar::show(std::size_t done, std::size_t total, const std::string& c
     constexpr std::size_t width = 24;
     shown_ = is_terminal(stderr);
     if (shown_) {
-        std::cerr << fmt::format("\r[{:<{}}] {}/{} {}\x1b[K", std::string(done * width / total, '#'), width,
-                                 done, total, caption);
+        std::cerr << fmt::format("\r[{:<{}}] {}/{} {}\x1b[K", std::string(done * width / total, '#'), width, done,
+                                 total, caption);
     }
 }
 

@@ -19,8 +19,8 @@ namespace pego {
 namespace {
 
 MqttSettings broker_to_watch(const WatchOptions& options) {
-    const bool has_settings = options.config != default_config_path ||
-                              (options.url.empty() && std::filesystem::exists(options.config));
+    const bool has_settings =
+        options.config != default_config_path || (options.url.empty() && std::filesystem::exists(options.config));
     MqttSettings mqtt = has_settings ? read_settings(options.config).mqtt : MqttSettings{};
     mqtt.url = options.url.empty() ? mqtt.url : options.url;
     mqtt.base_topic = options.base_topic.empty() ? mqtt.base_topic : options.base_topic;
@@ -31,8 +31,7 @@ MqttSettings broker_to_watch(const WatchOptions& options) {
         throw InputError{"--base-topic must name one gateway: it cannot hold + or #."};
     }
     // With the daemon's own id, watching would throw the daemon off the broker.
-    mqtt.client_id =
-        fmt::format("pego2mqtt-watch-{}-{}", ::getpid(), read_clocks().wall.time_since_epoch().count());
+    mqtt.client_id = fmt::format("pego2mqtt-watch-{}-{}", ::getpid(), read_clocks().wall.time_since_epoch().count());
     return with_credentials(mqtt);
 }
 
@@ -50,8 +49,8 @@ public:
         } else {
             // Without wrapping, so that the number of lines to go back is known.
             const auto lines = std::ranges::count(shown_, '\n');
-            std::cout << (lines > 0 ? fmt::format("\x1b[{}F", lines) : "") << "\x1b[J\x1b[?7l" << picture
-                      << "\x1b[?7h" << std::flush;
+            std::cout << (lines > 0 ? fmt::format("\x1b[{}F", lines) : "") << "\x1b[J\x1b[?7l" << picture << "\x1b[?7h"
+                      << std::flush;
         }
         shown_ = picture;
     }
@@ -79,9 +78,8 @@ ExitCode run(const WatchOptions& options) {
 
     Screen screen{is_terminal(stdout) && !options.json};
     const Instant end =
-        options.seconds
-            ? steady_now() + std::chrono::round<Duration>(std::chrono::duration<double>{*options.seconds})
-            : never;
+        options.seconds ? steady_now() + std::chrono::round<Duration>(std::chrono::duration<double>{*options.seconds})
+                        : never;
     bool ever_connected = false;
     while (std::cout && steady_now() < end && !signals.wait(std::min(end, steady_now() + 500ms))) {
         for (const Message& message : inbox.take(Instant::min())) {

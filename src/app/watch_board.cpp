@@ -32,8 +32,7 @@ Columns columns_of(const Json& info, const Json& state) {
         const bool everyday = member(point, "everyday") == true;
         const std::string key = shown(member(point, "key"));
         const Json value = member(state, key);
-        const std::string quantity =
-            value.is_null() ? "?" : with_unit(shown(value), shown(member(point, "unit")));
+        const std::string quantity = value.is_null() ? "?" : with_unit(shown(value), shown(member(point, "unit")));
         // An input that is switched off has no step.
         if (role == "measurement" && everyday && !member(point, "step").is_null()) {
             columns.readings.push_back(quantity);
@@ -81,8 +80,8 @@ void WatchBoard::absorb(const Message& message) {
     if (message.payload.empty()) {
         device.erase(parts->leaf);
     } else {
-        device[parts->leaf] = parts->leaf == "availability" ? Json(message.payload)
-                                                            : Json::parse(message.payload, is_shallow, false);
+        device[parts->leaf] =
+            parts->leaf == "availability" ? Json(message.payload) : Json::parse(message.payload, is_shallow, false);
     }
     if (device.empty()) {
         documents_.erase(parts->device);
@@ -113,8 +112,7 @@ std::string WatchBoard::text() const {
             continue;
         }
         const Json info = document(name, "info");
-        const std::string label =
-            member(info, "label").is_string() ? shown(member(info, "label")) : printable(name);
+        const std::string label = member(info, "label").is_string() ? shown(member(info, "label")) : printable(name);
         // Old values must not pass for live ones.
         if (!gateway_online || document(name, "availability") != online_payload) {
             table.add({{label}, {"offline", Ink::red}, {}, {}, {"?", Ink::dim}});

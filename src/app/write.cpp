@@ -22,8 +22,8 @@ std::vector<Assignment> parse_assignments(const std::vector<std::string>& words)
             assignments.push_back({words[i], words[i + 1]});
             ++i;
         } else {
-            throw InputError{fmt::format("\"{}\" has no value. Write POINT=VALUE, as in setpoint=-18.5.",
-                                         printable(words[i]))};
+            throw InputError{
+                fmt::format("\"{}\" has no value. Write POINT=VALUE, as in setpoint=-18.5.", printable(words[i]))};
         }
     }
     return assignments;
@@ -36,8 +36,7 @@ void print_result(const CommandResult& result, const DirectSession& session) {
     }
     const Point& point = *session.profile().point(result.point);
     const Scale* scale = session.decoder().scale(point);
-    std::cout << fmt::format("{} = {}\n", point.key,
-                             with_unit(to_text(result.value), scale ? scale->unit : ""));
+    std::cout << fmt::format("{} = {}\n", point.key, with_unit(to_text(result.value), scale ? scale->unit : ""));
     if (point.held && session.decoder().count(point) != 0) {
         std::cerr << "The device drops this forcing in a minute. To hold it, send it through the daemon.\n";
     }
@@ -52,8 +51,7 @@ ExitCode run(const WriteOptions& options) {
     for (const Assignment& assignment : assignments) {
         payload[assignment.point] = assignment.value;
     }
-    const auto session =
-        target.connect(fmt::format("mosquitto_pub -t '{{topic}}/set' -m '{}'", dump(payload)));
+    const auto session = target.connect(fmt::format("mosquitto_pub -t '{{topic}}/set' -m '{}'", dump(payload)));
 
     Json results = Json::array();
     ExitCode code = exit_ok;

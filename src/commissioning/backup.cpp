@@ -16,11 +16,9 @@ std::string remark_on(const Point& point, const Decoder& device) {
                      200);
 }
 
-void read_value(TomlTable table, const std::string& name, const std::vector<const Profile*>& maps,
-                Backup& backup) {
+void read_value(TomlTable table, const std::string& name, const std::vector<const Profile*>& maps, Backup& backup) {
     const auto text = table.scalar(name);
-    const auto map =
-        std::ranges::find_if(maps, [&](const Profile* each) { return each->find(name) != nullptr; });
+    const auto map = std::ranges::find_if(maps, [&](const Profile* each) { return each->find(name) != nullptr; });
     if (map == maps.end()) {
         table.reject(name, fmt::format("the {} has no parameter \"{}\".{}", backup.model, printable(name),
                                        suggestion(name, maps.back()->keys())));
@@ -28,15 +26,13 @@ void read_value(TomlTable table, const std::string& name, const std::vector<cons
     }
     const Point& point = *(*map)->find(name);
     if (!is_backed_up(point)) {
-        table.reject(name,
-                     fmt::format("{} is never restored: only settings are. Remove this line.", point.key));
+        table.reject(name, fmt::format("{} is never restored: only settings are. Remove this line.", point.key));
     } else if (std::ranges::find(backup.values, point.key, &Assignment::point) != backup.values.end()) {
         table.reject(name, fmt::format("{} is given twice.", point.key));
     } else if (text && !parse_count(point, point.scale, *text)) {
-        table.reject(name,
-                     fmt::format("{} takes {}, not \"{}\".", point.key,
-                                 point.selected_by.empty() ? allowed_values(**map, {}, point) : "a number",
-                                 printable(*text)));
+        table.reject(name, fmt::format("{} takes {}, not \"{}\".", point.key,
+                                       point.selected_by.empty() ? allowed_values(**map, {}, point) : "a number",
+                                       printable(*text)));
     } else if (text) {
         backup.values.push_back({point.key, *text});
     }
@@ -59,12 +55,11 @@ std::string backup_text(const Identified& identified, const Registers& registers
         }
         const Value value = device.value(point);
         const auto* text = std::get_if<std::string>(&value);
-        const std::string setting =
-            is_known(value) ? fmt::format("{} = {}", point.key, text ? toml_string(*text) : to_text(value))
-                            : point.key + " has no value";
+        const std::string setting = is_known(value)
+                                        ? fmt::format("{} = {}", point.key, text ? toml_string(*text) : to_text(value))
+                                        : point.key + " has no value";
         const std::string line = (is_known(value) && point.writable ? "" : "# ") + setting;
-        (point.writable ? parameters : read_only) +=
-            fmt::format("{:<44} # {}\n", line, remark_on(point, device));
+        (point.writable ? parameters : read_only) += fmt::format("{:<44} # {}\n", line, remark_on(point, device));
     }
     return fmt::format(R"(# The parameters of one {}. To put them back, or on another unit: pego2mqtt restore
 version = {}
@@ -79,8 +74,8 @@ saved = "{}"
 [parameters]
 {}{}{})",
                        printable(profile.name), backup_format_version, profile.model,
-                       toml_string(identified.identity.product_code),
-                       toml_string(identified.identity.revision), address, format_utc(now), parameters,
+                       toml_string(identified.identity.product_code), toml_string(identified.identity.revision),
+                       address, format_utc(now), parameters,
                        read_only.empty() ? "" : "\n# These can be set only at the keypad:\n", read_only);
 }
 

@@ -61,8 +61,7 @@ void DirectSession::absorb(const Update& update) {
 void DirectSession::read_again() {
     engine_.read_everything(device().name, read_clocks());
     // Bounded, since a read that is never answered would be tried for ever.
-    const Instant patience_over =
-        steady_now() + 30s + 40 * (bus_.line.timeout + exchange_time(bus_.line, Identify{}));
+    const Instant patience_over = steady_now() + 30s + 40 * (bus_.line.timeout + exchange_time(bus_.line, Identify{}));
     run_until([&](const Engine::Step& step) {
         const bool nothing_left = !step.request && step.look_again > steady_now() + 1h;
         return offline_reason_ || nothing_left || (identified_.profile && steady_now() > patience_over);
@@ -70,8 +69,7 @@ void DirectSession::read_again() {
     if (offline_reason_) {
         throw std::runtime_error{identified_.profile || !identified_.problem.empty()
                                      ? *offline_reason_
-                                     : *offline_reason_ +
-                                           " `pego2mqtt scan` finds addresses and baud rates."};
+                                     : *offline_reason_ + " `pego2mqtt scan` finds addresses and baud rates."};
     }
 }
 

@@ -7,8 +7,7 @@ namespace pego {
 namespace {
 
 // Whether the device has this value already, and will keep its meaning.
-bool is_in_place(const Assignment& assignment, const Backup& backup, const Profile& profile,
-                 const Decoder& device) {
+bool is_in_place(const Assignment& assignment, const Backup& backup, const Profile& profile, const Decoder& device) {
     const Point& point = *profile.point(assignment.point);
     const auto selector = std::ranges::find(backup.values, point.selected_by, &Assignment::point);
     if (selector != backup.values.end() && !is_in_place(*selector, backup, profile, device)) {

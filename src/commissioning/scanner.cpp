@@ -67,7 +67,8 @@ ScanResult scan_line(const Catalog& catalog, const ScanAttempt& attempt, const S
 std::vector<ScanAttempt> search_plan(const LineSettings& line, const std::vector<int>& addresses, bool any_parity) {
     // Guessed odds. 9600 8N1 is the usual setting, and addresses are mostly given out from 1.
     constexpr std::array<double, baud_rates.size()> rate_odds{60, 15, 8, 5, 3, 3, 2, 1, 1};
-    constexpr std::array parity_odds{std::pair{Parity::none, 8.0}, std::pair{Parity::even, 1.5}, std::pair{Parity::odd, 0.5}};
+    constexpr std::array parity_odds{std::pair{Parity::none, 8.0}, std::pair{Parity::even, 1.5},
+                                     std::pair{Parity::odd, 0.5}};
     constexpr double low_address_odds = 4;
 
     std::multimap<double, ScanAttempt, std::greater<>> by_promise;
@@ -85,7 +86,8 @@ std::vector<ScanAttempt> search_plan(const LineSettings& line, const std::vector
             candidate.parity = parity;
             add({candidate, addresses}, rate_odds.at(rate) * odds);
             if (addresses.size() > low_addresses) {
-                add({candidate, {addresses.begin(), addresses.begin() + low_addresses}, true}, rate_odds.at(rate) * odds * low_address_odds);
+                add({candidate, {addresses.begin(), addresses.begin() + low_addresses}, true},
+                    rate_odds.at(rate) * odds * low_address_odds);
             }
         }
     }
@@ -101,9 +103,8 @@ std::vector<int> parse_addresses(std::string_view text) {
     const auto address_in = [&](std::string_view word) {
         const auto number = parse_number(word);
         if (!number || *number < 1 || *number > highest_unit_address || contains(word, '.')) {
-            throw InputError{
-                fmt::format("\"{}\" is not a list of addresses from 1 to 247, such as 1-31 or 1,5,10-20.",
-                            printable(text))};
+            throw InputError{fmt::format("\"{}\" is not a list of addresses from 1 to 247, such as 1-31 or 1,5,10-20.",
+                                         printable(text))};
         }
         return static_cast<int>(*number);
     };

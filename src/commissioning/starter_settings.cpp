@@ -30,11 +30,9 @@ parity = "{}"
     text += line.rs485 ? "rs485 = true\n" : "";
 
     for (const FoundDevice& device : devices) {
-        const std::string name =
-            fmt::format("{}_{}", device.model.empty() ? "device" : device.model, device.address);
-        text += fmt::format(
-            "\n[[bus.device]]\nname = \"{}\"  # its topic: name it after the room\naddress = {}\n", name,
-            device.address);
+        const std::string name = fmt::format("{}_{}", device.model.empty() ? "device" : device.model, device.address);
+        text += fmt::format("\n[[bus.device]]\nname = \"{}\"  # its topic: name it after the room\naddress = {}\n",
+                            name, device.address);
         text += device.model.empty() ? "# Its model is not known, so it is left alone until you set model.\n"
                                      : fmt::format("model = \"{}\"\n", device.model);
     }

@@ -13,8 +13,8 @@ public:
     void claim(TomlTable table, std::string_view key, const std::string& value) {
         const auto [first, is_new] = lines_.emplace(value, table.line(key));
         if (!is_new) {
-            table.reject(key, fmt::format("duplicate {} {}: line {} already has it.", key, printable(value),
-                                          first->second));
+            table.reject(key,
+                         fmt::format("duplicate {} {}: line {} already has it.", key, printable(value), first->second));
         }
     }
 
@@ -26,12 +26,11 @@ std::string read_device_name(TomlTable table) {
     constexpr std::string_view allowed = "abcdefghijklmnopqrstuvwxyz0123456789_-";
     const auto given = table.kind("name") == TomlKind::number ? table.scalar("name") : table.text("name");
     std::string name{trim(given.value_or(""))};
-    if (given && (name.empty() || name.size() > 64 ||
-                  lowercase(name).find_first_not_of(allowed) != std::string::npos)) {
-        table.reject("name",
-                     fmt::format("the name \"{}\" is a topic level: use up to 64 letters, digits, _ and -. "
-                                 "Free text goes in label.",
-                                 printable(name)));
+    if (given &&
+        (name.empty() || name.size() > 64 || lowercase(name).find_first_not_of(allowed) != std::string::npos)) {
+        table.reject("name", fmt::format("the name \"{}\" is a topic level: use up to 64 letters, digits, _ and -. "
+                                         "Free text goes in label.",
+                                         printable(name)));
     }
     if (equal_ignoring_case(name, "bridge")) {
         table.reject("name", "the name \"bridge\" is taken by the gateway's own topics: choose another.");
@@ -90,15 +89,14 @@ LineSettings read_line(TomlTable table) {
     std::array rates = baud_rates;
     std::ranges::sort(rates);
     std::vector<std::string> rate_names;
-    std::ranges::transform(rates, std::back_inserter(rate_names),
-                           [](int rate) { return std::to_string(rate); });
+    std::ranges::transform(rates, std::back_inserter(rate_names), [](int rate) { return std::to_string(rate); });
     if (const auto index = table.choice("baud", rate_names)) {
         line.baud = rates.at(*index);
     }
     const std::string parity = table.text("parity").value_or("none");
     if (!parse_parity(parity)) {
-        table.reject("parity", fmt::format("parity must be one of {}, not \"{}\".", join(parity_names),
-                                           printable(parity)));
+        table.reject("parity",
+                     fmt::format("parity must be one of {}, not \"{}\".", join(parity_names), printable(parity)));
     }
     line.parity = parse_parity(parity).value_or(Parity::none);
     line.timeout = table.duration("timeout", 10ms, 10s).value_or(line.timeout);
@@ -124,8 +122,7 @@ std::vector<BusSettings> read_bus_sections(TomlTable root, const Catalog& catalo
         }
         bus.poll_interval = table.duration("poll_interval", 0s, 24h).value_or(bus.poll_interval);
         bus.control_interval = table.duration("control_interval", 0s, 24h).value_or(bus.control_interval);
-        bus.parameter_interval =
-            table.duration("parameter_interval", 0s, 24h).value_or(bus.parameter_interval);
+        bus.parameter_interval = table.duration("parameter_interval", 0s, 24h).value_or(bus.parameter_interval);
 
         UniqueValues addresses;
         for (const TomlTable row : table.tables("device")) {

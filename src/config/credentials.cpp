@@ -24,8 +24,7 @@ MqttSettings with_credentials(MqttSettings mqtt) {
         mqtt.password = password;
     } else if (!mqtt.password_file.empty()) {
         mqtt.password = first_line_of(mqtt.password_file);
-    } else if (mqtt.password.empty() && !credentials.empty() &&
-               exists(credentials / "mqtt-password", unreadable)) {
+    } else if (mqtt.password.empty() && !credentials.empty() && exists(credentials / "mqtt-password", unreadable)) {
         mqtt.password = first_line_of(credentials / "mqtt-password");
     }
     if (!mqtt.password.empty() && mqtt.username.empty()) {

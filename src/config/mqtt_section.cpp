@@ -11,9 +11,8 @@ void read_url(TomlTable table, MqttSettings& mqtt) {
     if (contains(mqtt.url, '@')) {
         table.reject("url", "url must not hold a login, since it is logged: use username and password.");
     } else if (!mqtt.broker()) {
-        table.reject("url",
-                     fmt::format("url must look like mqtt://host:1883 or mqtts://host:8883, not \"{}\".",
-                                 printable(mqtt.url)));
+        table.reject("url", fmt::format("url must look like mqtt://host:1883 or mqtts://host:8883, not \"{}\".",
+                                        printable(mqtt.url)));
     }
 }
 
@@ -32,8 +31,7 @@ void read_tls(TomlTable table, const std::filesystem::path& folder, MqttSettings
     mqtt.key_file = read_path(table, "key_file", folder);
     for (const std::string_view key : {"ca_file", "cert_file", "key_file"}) {
         if (table.has(key) && !mqtt.uses_tls()) {
-            table.reject(
-                key, fmt::format("{} is set, but this url is not encrypted: start it with mqtts://.", key));
+            table.reject(key, fmt::format("{} is set, but this url is not encrypted: start it with mqtts://.", key));
         }
     }
     if (!mqtt.key_file.empty() && mqtt.cert_file.empty()) {

@@ -9,8 +9,7 @@ namespace pego {
 
 bool WritePolicy::allows(const Point& point) const {
     const auto names_it = [&](const std::string& name) {
-        return equal_ignoring_case(name, point.key) ||
-               (!name.empty() && equal_ignoring_case(name, point.code));
+        return equal_ignoring_case(name, point.key) || (!name.empty() && equal_ignoring_case(name, point.code));
     };
     return point.writable && (everything || std::ranges::any_of(points, names_it));
 }
@@ -44,8 +43,8 @@ const DeviceSettings& Settings::device(std::string_view name) const {
         }
         names.push_back(each->name);
     }
-    throw InputError{fmt::format("There is no device \"{}\" in the settings. They have: {}.", printable(name),
-                                 join(names))};
+    throw InputError{
+        fmt::format("There is no device \"{}\" in the settings. They have: {}.", printable(name), join(names))};
 }
 
 const BusSettings& Settings::bus_of(std::string_view device_name) const {

@@ -26,14 +26,12 @@ std::filesystem::path default_state_directory() {
     return home / ".local/state/pego2mqtt";
 }
 
-JournalSettings read_journal(TomlTable table, const std::filesystem::path& folder,
-                             const std::string& base_topic) {
+JournalSettings read_journal(TomlTable table, const std::filesystem::path& folder, const std::string& base_topic) {
     JournalSettings journal;
     journal.enabled = table.boolean("enabled").value_or(true);
     const std::filesystem::path directory = read_path(table, "directory", folder);
     // Named after the base topic, so that two gateways can share a directory.
-    journal.file =
-        (directory.empty() ? default_state_directory() : directory) / (slug(base_topic) + ".sqlite3");
+    journal.file = (directory.empty() ? default_state_directory() : directory) / (slug(base_topic) + ".sqlite3");
     journal.directory_is_chosen = !directory.empty() || !environment("STATE_DIRECTORY").empty();
     journal.interval = table.duration("interval", 1s, 1h).value_or(journal.interval);
     if (journal.interval % 1s != 0s || 1h % journal.interval != 0s) {
@@ -52,8 +50,7 @@ ForcingSettings read_forcing(TomlTable table, const Catalog& catalog) {
         for (const Point& point : profile.points) {
             const std::string key = point.key + "_duration";
             if (point.held && !forcing.durations.contains(point.key) && table.has(key)) {
-                const bool unlimited =
-                    equal_ignoring_case(table.scalar(key).value_or("unlimited"), "unlimited");
+                const bool unlimited = equal_ignoring_case(table.scalar(key).value_or("unlimited"), "unlimited");
                 forcing.durations[point.key] = unlimited ? std::nullopt : table.duration(key, 1s, 365 * 24h);
             }
         }
@@ -83,12 +80,11 @@ std::string read_topic_prefix(TomlTable table, std::string_view key, const std::
     if (topic.ends_with('/')) {
         topic.pop_back();
     }
-    if (contains(split(topic, '/'), "") || topic.starts_with('$') ||
-        topic.find_first_of("+#") != std::string::npos || printable(topic, 64) != topic) {
-        table.reject(key,
-                     fmt::format(R"({} must be up to 64 characters of topic levels, such as "{}/site-a", )"
-                                 "with no +, # or empty level and no leading $.",
-                                 key, fallback));
+    if (contains(split(topic, '/'), "") || topic.starts_with('$') || topic.find_first_of("+#") != std::string::npos ||
+        printable(topic, 64) != topic) {
+        table.reject(key, fmt::format(R"({} must be up to 64 characters of topic levels, such as "{}/site-a", )"
+                                      "with no +, # or empty level and no leading $.",
+                                      key, fallback));
     }
     return topic;
 }

@@ -10,15 +10,13 @@ WriteRegister field_write(const Point& clock, DateField field, LocalMinute time)
     const std::chrono::year_month_day date{day};
     const auto minutes = static_cast<unsigned>((time - day).count());
     const std::array<unsigned, 5> parts{static_cast<unsigned>(int{date.year()} - first_clock_year),
-                                        unsigned{date.month()}, unsigned{date.day()}, minutes / 60,
-                                        minutes % 60};
+                                        unsigned{date.month()}, unsigned{date.day()}, minutes / 60, minutes % 60};
     const auto offset = std::ranges::find(clock.fields, field) - clock.fields.begin();
     return {clock.address + static_cast<int>(offset),
             static_cast<std::uint16_t>(parts.at(static_cast<std::size_t>(field)))};
 }
 
-std::deque<WriteRegister> date_and_hour_writes(const Point& clock, const Registers& current,
-                                               LocalMinute target) {
+std::deque<WriteRegister> date_and_hour_writes(const Point& clock, const Registers& current, LocalMinute target) {
     constexpr std::uint16_t day_in_every_month = 28;
     Registers state = current;
     std::deque<WriteRegister> writes;

@@ -25,7 +25,7 @@ CommandJob::CommandJob(Device& device, Holds& holds, Command command, const Now&
                                device.poller()->registers(), now)},
       deadline_{command.received + longest_wait} {
     if (any_objection(changes_)) {
-        fail(because_of_another(), now);
+        dismiss(because_of_another(), now);
     }
     to_read_ = registers_to_check(changes_, *profile_);
 }
@@ -54,7 +54,7 @@ void CommandJob::advance(Poller& poller, const Now& now) {
             plan_changes(changes_, *profile_, poller.registers());
             stage_ = Stage::choosing;
             if (any_objection(changes_)) {
-                fail(because_of_another(), now);
+                dismiss(because_of_another(), now);
             }
             break;
         case Stage::choosing: begin_change(poller, now); break;
@@ -94,7 +94,7 @@ void CommandJob::begin_change(const Poller& poller, const Now& now) {
     if (point.is_setting()) {
         Registers intended = poller.registers();
         apply(intended, point, change.count);
-        device_->report(now, Writing{&point, device.value(point), Decoder{*profile_, intended}.value(point)});
+        device_->report(now, Writing{origin_, &point, device.value(point), Decoder{*profile_, intended}.value(point)});
     }
 }
 
@@ -127,23 +127,23 @@ void CommandJob::take_write(const Reply& reply, Instant sent, const Now& now) {
     const Point& point = *change.point;
     const bool confirmed = std::holds_alternative<WriteConfirmed>(reply);
     if (point.held) {
-        holds_->commanded(*device_, point, change.count, change.assignment.duration, confirmed, sent, now);
+        holds_->commanded(*device_, point, change.count, change.assignment.duration, reply, sent, now);
     }
     if (!confirmed) {
         if (Poller* poller = device_->poller()) {
             poller->read_soon(point.span(), now.instant);
         }
         const auto* refusal = std::get_if<Refusal>(&reply);
-        fail_current(refusal
-                         ? Objection{Failure::rejected,
-                                     fmt::format("The device refused the write with {}.", describe(*refusal))}
-                         : Objection{Failure::unconfirmed,
-                                     "The device did not confirm the write. It may have "
-                                     "taken effect, and is not repeated: check the value."},
+        fail_current(refusal ? Objection{Failure::rejected,
+                                         fmt::format("The device refused the write with {}.", describe(*refusal))}
+                             : Objection{Failure::unconfirmed,
+                                         "The device did not confirm the write. It may have "
+                                         "taken effect, and is not repeated: check the value."},
                      now);
         return;
     }
     deadline_ = now.instant + longest_wait;
+    partly_written_ = true;
     to_write_.pop_front();
     if (to_write_.empty()) {
         const Point* witness = profile_->point(point.resets);
@@ -157,8 +157,7 @@ void CommandJob::review(const Now& now) {
     if (!unreachable.empty() || &device_->poller()->profile() != profile_) {
         fail({Failure::offline, unreachable}, now);
     } else if (now.instant >= deadline_) {
-        fail({Failure::expired,
-              "The command could not be carried out within 10 s, and never will be. Send it again."},
+        fail({Failure::expired, "The command could not be carried out within 10 s, and never will be. Send it again."},
              now);
     }
 }
@@ -166,6 +165,7 @@ void CommandJob::review(const Now& now) {
 void CommandJob::succeed(Value value, const Now& now) {
     device_->report(now, CommandResult{origin_, changes_.front().name(), std::move(value), std::nullopt});
     changes_.erase(changes_.begin());
+    partly_written_ = false;
     stage_ = Stage::choosing;
 }
 
@@ -184,10 +184,18 @@ void CommandJob::fail(const Objection& objection, const Now& now) {
             changes_.front().objection = {Failure::unconfirmed,
                                           "The device took the write, but its effect could not be read."};
         }
+    } else if (partly_written_ && !is_finished() && !changes_.front().objection) {
+        changes_.front().objection = {Failure::unconfirmed, "Only a part of it could be written. Send it again."};
     }
     for (const Change& change : changes_) {
-        device_->report(now,
-                        CommandResult{origin_, change.name(), nullptr, change.objection.value_or(objection)});
+        holds_->notice_release(*device_, change.assignment, now);
+    }
+    dismiss(objection, now);
+}
+
+void CommandJob::dismiss(const Objection& objection, const Now& now) {
+    for (const Change& change : changes_) {
+        device_->report(now, CommandResult{origin_, change.name(), nullptr, change.objection.value_or(objection)});
     }
     changes_.clear();
 }

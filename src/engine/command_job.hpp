@@ -23,6 +23,8 @@ public:
     // Ends the job if it has waited too long or its device has gone.
     void review(const Now& now);
     // Gives each point that has no result yet its own objection, or else this one.
+    void dismiss(const Objection& objection, const Now& now);
+    // The same for a sound command that could not be carried out. A release in it still ends its hold.
     void fail(const Objection& objection, const Now& now);
 
     // Whether this job has not touched the line, and `newer` sets all of its points anew.
@@ -47,6 +49,7 @@ private:
     std::vector<Change> changes_;  // those without a result; the first is the one in hand
     Stage stage_ = Stage::checking;
     bool started_ = false;
+    bool partly_written_ = false;  // a clock takes several writes
     Instant deadline_;
     std::set<int> to_read_;
     std::deque<WriteRegister> to_write_;

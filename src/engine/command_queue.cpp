@@ -28,7 +28,7 @@ void CommandQueue::submit(Device& device, Command command, const Now& now) {
     }
     for (CommandJob& waiting : jobs_) {
         if (waiting.is_superseded_by(job)) {
-            waiting.fail({Failure::superseded, "A newer command for this point took its place."}, now);
+            waiting.dismiss({Failure::superseded, "A newer command for this point took its place."}, now);
         }
     }
     jobs_.remove_if([](const CommandJob& each) { return each.is_finished(); });
@@ -55,10 +55,8 @@ std::optional<Want> CommandQueue::next(const Now& now) {
     return soonest;
 }
 
-void CommandQueue::complete(const Want& want, const Reply& reply, bool answered, Instant sent,
-                            const Now& now) {
-    const auto job =
-        std::ranges::find_if(jobs_, [&](const CommandJob& each) { return &each.device() == want.device; });
+void CommandQueue::complete(const Want& want, const Reply& reply, bool answered, Instant sent, const Now& now) {
+    const auto job = std::ranges::find_if(jobs_, [&](const CommandJob& each) { return &each.device() == want.device; });
     job->complete(want, reply, answered, sent, now);
     if (job->is_finished()) {
         jobs_.erase(job);

@@ -22,8 +22,7 @@ std::string describe_miss(const Operation& operation, const Reply& reply) {
         return fmt::format("{} in answer to {}", describe(*refusal), describe(operation));
     }
     const auto* silence = std::get_if<NoReply>(&reply);
-    return fmt::format("{} to {}", silence && !silence->garbled ? "no reply" : "a garbled reply",
-                       describe(operation));
+    return fmt::format("{} to {}", silence && !silence->garbled ? "no reply" : "a garbled reply", describe(operation));
 }
 
 }  // namespace
@@ -45,19 +44,15 @@ void Device::add_wants(std::vector<Want>& wants, Instant now) {
     }
     if (silent_) {
         const Operation trial = trial_read(poller_->profile(), now).value_or(Identify{});
-        wants.push_back({.device = this,
-                         .errand = Errand::recheck,
-                         .due = not_before_,
-                         .operation = trial,
-                         .trial = true});
+        wants.push_back(
+            {.device = this, .errand = Errand::recheck, .due = not_before_, .operation = trial, .trial = true});
         return;
     }
     for (const Pace pace : all_paces) {
         if (const auto read = poller_->next(pace, guard_, now)) {
             const Errand routine = pace == Pace::poll ? Errand::poll : Errand::slow_read;
             const Errand urgent = pace == Pace::poll ? Errand::greet : Errand::first_state;
-            wants.push_back(
-                {this, read->first ? urgent : routine, read->due, ReadRegisters{read->span}, read});
+            wants.push_back({this, read->first ? urgent : routine, read->due, ReadRegisters{read->span}, read});
         }
     }
 }
@@ -148,8 +143,7 @@ void Device::take_miss(const Want& want, const Reply& reply, const Now& now) {
         set_presence(Presence::unheard, what, now);
     }
     if (!want.hurried && ++misses_in_a_row_ >= misses_before_offline) {
-        go_offline(fmt::format("Three misses in a row at address {}; last, {}.", settings_->address, what),
-                   now);
+        go_offline(fmt::format("Three misses in a row at address {}; last, {}.", settings_->address, what), now);
         return;
     }
     if (presence_ == Presence::online) {
@@ -179,8 +173,7 @@ void Device::adopt(const std::optional<Identified>& identified, const Now& now) 
 
 void Device::take_stock(const Now& now) {
     if (poller_->has_polled() && !poller_->has_live_data()) {
-        go_offline(fmt::format("It answers, but not with the registers of a {}.", poller_->profile().model),
-                   now);
+        go_offline(fmt::format("It answers, but not with the registers of a {}.", poller_->profile().model), now);
         not_before_ = now.instant + second_look_delay;
         return;
     }

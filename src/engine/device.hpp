@@ -35,8 +35,7 @@ struct Want {
 // One address on a bus: whether anything answers there, what it is, and what it wants asked next.
 class Device {
 public:
-    Device(const Catalog& catalog, const BusSettings& bus, const DeviceSettings& settings, Slot slot,
-           Reporter report);
+    Device(const Catalog& catalog, const BusSettings& bus, const DeviceSettings& settings, Slot slot, Reporter report);
 
     void add_wants(std::vector<Want>& wants, Instant now);
 

@@ -19,8 +19,7 @@ Duration hurried_timeout(Duration timeout) {
 Engine::Engine(const Catalog& catalog, const BusSettings& bus, const ForcingSettings& forcing, Instant now)
     : bus_{&bus}, holds_{forcing, bus.line.timeout + exchange_time(bus.line, Identify{})}, stats_taken_{now} {
     for (const DeviceSettings& settings : bus.devices) {
-        const double phase =
-            static_cast<double>(devices_.size() + 1) / static_cast<double>(bus.devices.size());
+        const double phase = static_cast<double>(devices_.size() + 1) / static_cast<double>(bus.devices.size());
         devices_.emplace_back(catalog, bus, settings, Slot{now, phase}, Reporter{settings.name, updates_});
     }
 }
@@ -58,8 +57,7 @@ void Engine::complete(const Reply& reply, const Now& now) {
     const Want want = std::exchange(under_way_, std::nullopt).value();
     const bool was_identified = want.device->poller() != nullptr;
     // The silence that follows a reply is the line's time too.
-    const bool answered =
-        want.device->complete(want, reply, now.instant - sent_ + bus_->line.frame_gap(), now);
+    const bool answered = want.device->complete(want, reply, now.instant - sent_ + bus_->line.frame_gap(), now);
     scheduler_.completed(want, answered, sent_, now.instant);
     if (want.errand == Errand::command) {
         commands_.complete(want, reply, answered, sent_, now);
@@ -98,7 +96,7 @@ Device& Engine::device(std::string_view name) {
 void Engine::submit(Command command, const Now& now) {
     Device& target = device(command.device);
     if (stopping_) {
-        refuse(target, command, {Failure::aborted, "The gateway is stopping."}, now);
+        refuse(target, command, stopping_objection(), now);
     } else {
         commands_.submit(target, std::move(command), now);
     }
@@ -131,7 +129,7 @@ void Engine::line_restored() {
 
 void Engine::stop(const Now& now) {
     stopping_ = true;
-    commands_.fail_all({Failure::aborted, "The gateway is stopping."}, now);
+    commands_.fail_all(stopping_objection(), now);
     holds_.end_all(now);
 }
 

@@ -35,6 +35,7 @@ public:
     void set_broker_lost_at(std::optional<Instant> since) { broker_lost_at_ = since; }
     // From now on next() gives only the releases of holds; when it gives nothing, the bus is done.
     void stop(const Now& now);
+    static Objection stopping_objection() { return {Failure::aborted, "The gateway is stopping."}; }
 
     std::vector<Update> take_updates() { return std::exchange(updates_, {}); }
     BusStats take_stats(Instant now);

@@ -16,6 +16,14 @@ bool Holds::Hold::is_reachable() const {
     return device->poller() && &device->poller()->profile() == profile;
 }
 
+// A unit that has been away must first show that it is still fit to be forced.
+bool Holds::Hold::may_write() const {
+    const auto is_met = [this](const Condition& need) {
+        return Decoder{*profile, device->poller()->registers()}.holds(need) == true;
+    };
+    return is_reachable() && (count == 0 || std::ranges::all_of(point->needs, is_met));
+}
+
 Operation Holds::Hold::write() const {
     return WriteRegister{point->address, word_for(*point, count)};
 }
@@ -23,26 +31,31 @@ Operation Holds::Hold::write() const {
 // An exchange under way cannot be interrupted, so with long time-outs the re-send is due that much sooner.
 Holds::Holds(const ForcingSettings& settings, Duration longest_exchange)
     : settings_{&settings},
-      resend_after_{settings.resend_interval - std::clamp<Duration>(longest_exchange - tolerated_lateness, 0s,
-                                                                    settings.resend_interval / 2)} {}
+      resend_after_{settings.resend_interval -
+                    std::clamp<Duration>(longest_exchange - tolerated_lateness, 0s, settings.resend_interval / 2)} {}
 
 void Holds::commanded(Device& device, const Point& point, int count, std::optional<Duration> duration,
-                      bool confirmed, Instant sent, const Now& now) {
+                      const Reply& reply, Instant sent, const Now& now) {
+    if (!duration) {
+        const auto setting = settings_->durations.find(point.key);
+        duration = setting != settings_->durations.end() ? setting->second : point.hold_duration;
+    }
+    const Instant ends_at = duration ? sent + *duration : never;
     const auto is_same = [&](const Hold& hold) { return hold.device == &device && hold.point == &point; };
-    if (const auto old = std::ranges::find_if(holds_, is_same); old != holds_.end() && count == 0) {
+    const auto old = std::ranges::find_if(holds_, is_same);
+    if (old != holds_.end() && count == 0) {
         end(*old, HoldEnd::command, now);
+    } else if (old != holds_.end() && std::holds_alternative<NoReply>(reply)) {
+        // The device may have either value now. Of the two commands, the gentler is kept.
+        old->count = std::min(old->count, count);
+        old->ends_at = std::min(old->ends_at, ends_at);
     }
-    if (!confirmed) {
-        return;
-    }
-    std::erase_if(holds_, is_same);
-    if (count != 0 && device.poller()) {
-        if (!duration) {
-            const auto setting = settings_->durations.find(point.key);
-            duration = setting != settings_->durations.end() ? setting->second : point.hold_duration;
+    if (std::holds_alternative<WriteConfirmed>(reply)) {
+        std::erase_if(holds_, is_same);
+        if (count != 0 && device.poller()) {
+            holds_.push_back(
+                {&device, &device.poller()->profile(), &point, count, sent, sent + resend_after_, ends_at});
         }
-        holds_.push_back({&device, &device.poller()->profile(), &point, count, sent, sent + resend_after_,
-                          duration ? sent + *duration : never});
     }
 }
 
@@ -85,8 +98,7 @@ void Holds::review(std::optional<Instant> broker_lost_at, const Now& now) {
         }
     }
     std::erase_if(holds_, [&](const Hold& hold) {
-        return hold.count == 0 && !hold.is_reachable() &&
-               now.instant >= hold.last_confirmed + device_patience;
+        return hold.count == 0 && !hold.is_reachable() && now.instant >= hold.last_confirmed + device_patience;
     });
 }
 
@@ -110,7 +122,7 @@ std::optional<Want> Holds::next(Instant now) const {
     };
     const Hold* first = nullptr;
     for (const Hold& hold : holds_) {
-        if (hold.is_reachable() && (!first || rank(hold) < rank(*first))) {
+        if (hold.may_write() && (!first || rank(hold) < rank(*first))) {
             first = &hold;
         }
     }
@@ -121,9 +133,8 @@ std::optional<Want> Holds::next(Instant now) const {
 }
 
 void Holds::complete(const Want& want, const Reply& reply, Instant sent, const Now& now) {
-    const auto hold = std::ranges::find_if(holds_, [&](const Hold& each) {
-        return each.device == want.device && each.write() == want.operation;
-    });
+    const auto hold = std::ranges::find_if(
+        holds_, [&](const Hold& each) { return each.device == want.device && each.write() == want.operation; });
     if (hold == holds_.end()) {
         return;
     }

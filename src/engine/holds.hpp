@@ -13,10 +13,10 @@ class Holds {
 public:
     Holds(const ForcingSettings& settings, Duration longest_exchange);
 
-    // A command's write to a held point has been confirmed, or, if it was a release, at least tried.
-    void commanded(Device& device, const Point& point, int count, std::optional<Duration> duration,
-                   bool confirmed, Instant sent, const Now& now);
-    // A release for a device that cannot be reached still stops the re-sending.
+    // A command has written to a held point, with this outcome.
+    void commanded(Device& device, const Point& point, int count, std::optional<Duration> duration, const Reply& reply,
+                   Instant sent, const Now& now);
+    // A release that cannot be written still stops the re-sending.
     void notice_release(Device& device, const Assignment& assignment, const Now& now);
 
     // Ends each hold whose time has come.
@@ -40,11 +40,11 @@ private:
         int release_attempts_left = 2;
 
         bool is_reachable() const;
+        bool may_write() const;
         Operation write() const;
     };
 
-    std::optional<HoldEnd> reason_to_end(const Hold& hold, std::optional<Instant> broker_lost_at,
-                                         Instant now) const;
+    std::optional<HoldEnd> reason_to_end(const Hold& hold, std::optional<Instant> broker_lost_at, Instant now) const;
     static void end(Hold& hold, HoldEnd reason, const Now& now);
 
     const ForcingSettings* settings_;

@@ -70,10 +70,10 @@ std::optional<Identified> Identification::settle_model() {
     const std::string reported = catalog_->model_of(code);
     model_ = settings_->model.empty() ? reported : settings_->model;
     if (model_.empty()) {
-        found_.problem = fmt::format(
-            "{}, so the device is left alone. If it is one of {}, set model; otherwise add a profile.",
-            code.empty() ? "It does not identify itself" : "The product code " + code + " is unknown",
-            join(catalog_->models()));
+        found_.problem =
+            fmt::format("{}, so the device is left alone. If it is one of {}, set model; otherwise add a profile.",
+                        code.empty() ? "It does not identify itself" : "The product code " + code + " is unknown",
+                        join(catalog_->models()));
         return found_;
     }
     if (!reported.empty() && reported != model_) {

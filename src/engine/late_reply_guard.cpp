@@ -42,14 +42,12 @@ Instant LateReplyGuard::all_clear_at() const {
 }
 
 bool LateReplyGuard::awaits_overtaking(Instant now) const {
-    return std::any_of(debts_.upper_bound(0), debts_.end(), [&](const auto& entry) {
-        return !entry.second.overtaken && entry.second.settled_at() > now;
-    });
+    return std::any_of(debts_.upper_bound(0), debts_.end(),
+                       [&](const auto& entry) { return !entry.second.overtaken && entry.second.settled_at() > now; });
 }
 
 void LateReplyGuard::owe(int shape, Instant now, Instant guarded_until) {
-    Debt& debt =
-        debts_.try_emplace(shape, Debt{.first_asked = now, .guarded_until = guarded_until}).first->second;
+    Debt& debt = debts_.try_emplace(shape, Debt{.first_asked = now, .guarded_until = guarded_until}).first->second;
     debt.last_asked = now;
     debt.guarded_until = std::max(debt.guarded_until, guarded_until);
     debt.overtaken = false;

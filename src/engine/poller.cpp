@@ -123,14 +123,13 @@ void Poller::refused(Span span, const Now& now) {
         unreadable_.insert(span.first);
         registers_.forget(span);
         settle(span, now);
-        report_(now, Notice{"refused",
-                            fmt::format("register {} is refused, probably by older firmware. Its points "
-                                        "stay null.",
-                                        span.first)});
+        report_(now, Notice{"refused", fmt::format("register {} is refused, probably by older firmware. Its points "
+                                                   "stay null.",
+                                                   span.first)});
     }
-    // A refusal may have been a passing fault, and alarms must not stay dark for long.
-    const bool live = any_within(sweep(Pace::poll).addresses, span);
-    retry_refused_at_ = std::min(retry_refused_at_, now.instant + (live ? Duration{1min} : Duration{6h}));
+    // A refusal may have been a passing fault, and alarms and setpoints must not stay dark for long.
+    const bool live = !any_within(sweep(Pace::parameter).addresses, span);
+    retry_refused_at_ = std::min(retry_refused_at_, now.instant + (live ? Duration{1min} : Duration{1h}));
     replan();
 }
 
@@ -222,9 +221,7 @@ void Poller::replan() {
     for (Sweep& each : sweeps_) {
         std::vector<PlannedRead> reads;
         for (const Span span : plan(each.addresses)) {
-            const auto still_to_read = [&](const PlannedRead& old) {
-                return old.wanted && old.span.overlaps(span);
-            };
+            const auto still_to_read = [&](const PlannedRead& old) { return old.wanted && old.span.overlaps(span); };
             reads.push_back(
                 {.span = span, .wanted = settled_.empty() || std::ranges::any_of(each.reads, still_to_read)});
         }

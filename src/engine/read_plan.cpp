@@ -35,8 +35,7 @@ Duration interval_of(const BusSettings& bus, Pace pace) {
     }
 }
 
-std::vector<Span> plan_reads(const Profile& profile, const std::set<int>& wanted,
-                             const std::set<int>& unreadable) {
+std::vector<Span> plan_reads(const Profile& profile, const std::set<int>& wanted, const std::set<int>& unreadable) {
     std::vector<Span> reads;
     for (const Block& block : profile.blocks) {
         bool can_extend = false;

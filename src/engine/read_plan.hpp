@@ -15,8 +15,7 @@ inline constexpr std::array all_paces{Pace::poll, Pace::control, Pace::parameter
 Duration interval_of(const BusSettings& bus, Pace pace);
 
 // The fewest reads that fetch `wanted`: none over 10 registers, past a block or across an `unreadable` one.
-std::vector<Span> plan_reads(const Profile& profile, const std::set<int>& wanted,
-                             const std::set<int>& unreadable = {});
+std::vector<Span> plan_reads(const Profile& profile, const std::set<int>& wanted, const std::set<int>& unreadable = {});
 
 std::set<int> registers_at(const Profile& profile, Pace pace);
 

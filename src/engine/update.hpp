@@ -47,6 +47,7 @@ struct Reading {
 
 // A setting is about to be written, so the change that follows is ours.
 struct Writing {
+    std::shared_ptr<const Origin> origin;
     const Point* point;
     Value before;
     Value after;
@@ -67,8 +68,7 @@ struct Notice {
 
 // All that the engine tells the world.
 struct Update {
-    using Body =
-        std::variant<Identified, PresenceChanged, Reading, Writing, CommandResult, HoldEnded, Notice>;
+    using Body = std::variant<Identified, PresenceChanged, Reading, Writing, CommandResult, HoldEnded, Notice>;
 
     std::string device;  // empty for a notice about the whole bus
     Now at;
@@ -78,12 +78,9 @@ struct Update {
 // One device's way to add to its bus's updates.
 class Reporter {
 public:
-    Reporter(std::string device, std::vector<Update>& updates)
-        : device_{std::move(device)}, updates_{&updates} {}
+    Reporter(std::string device, std::vector<Update>& updates) : device_{std::move(device)}, updates_{&updates} {}
 
-    void operator()(const Now& now, Update::Body body) const {
-        updates_->push_back({device_, now, std::move(body)});
-    }
+    void operator()(const Now& now, Update::Body body) const { updates_->push_back({device_, now, std::move(body)}); }
 
 private:
     std::string device_;

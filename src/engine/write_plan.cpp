@@ -9,16 +9,13 @@
 namespace pego {
 namespace {
 
-Objection wrong_value(Failure failure, const Change& change, const Profile& profile,
-                      const Registers& registers) {
-    return {failure,
-            fmt::format("\"{}\" is {} for {}, which takes {}.", printable(trim(change.assignment.value)),
-                        failure == Failure::out_of_range ? "out of range" : "not a valid value",
-                        change.name(), allowed_values(profile, registers, *change.point))};
+Objection wrong_value(Failure failure, const Change& change, const Profile& profile, const Registers& registers) {
+    return {failure, fmt::format("\"{}\" is {} for {}, which takes {}.", printable(trim(change.assignment.value)),
+                                 failure == Failure::out_of_range ? "out of range" : "not a valid value", change.name(),
+                                 allowed_values(profile, registers, *change.point))};
 }
 
-std::optional<Objection> check_point(const Change& change, const Profile& profile,
-                                     const WritePolicy& policy) {
+std::optional<Objection> check_point(const Change& change, const Profile& profile, const WritePolicy& policy) {
     if (!change.point) {
         return Objection{Failure::unknown_point, profile.no_such_point(change.name())};
     }
@@ -26,8 +23,7 @@ std::optional<Objection> check_point(const Change& change, const Profile& profil
         return Objection{Failure::read_only, change.name() + " can only be read."};
     }
     if (!policy.allows(*change.point)) {
-        return Objection{Failure::not_allowed,
-                         fmt::format("allow_writes in the settings excludes {}.", change.name())};
+        return Objection{Failure::not_allowed, fmt::format("allow_writes in the settings excludes {}.", change.name())};
     }
     if (change.assignment.duration && !change.point->held) {
         return Objection{Failure::invalid_payload,
@@ -36,14 +32,12 @@ std::optional<Objection> check_point(const Change& change, const Profile& profil
     return std::nullopt;
 }
 
-std::optional<Objection> parse_change(Change& change, const Profile& profile, const Registers& known,
-                                      const Now& now) {
+std::optional<Objection> parse_change(Change& change, const Profile& profile, const Registers& known, const Now& now) {
     const Point& point = *change.point;
     const std::string& text = change.assignment.value;
     if (point.type == PointType::datetime) {
-        return parse_clock(text, now)
-                   ? std::nullopt
-                   : std::optional{wrong_value(Failure::invalid_value, change, profile, known)};
+        return parse_clock(text, now) ? std::nullopt
+                                      : std::optional{wrong_value(Failure::invalid_value, change, profile, known)};
     }
     const auto count = parse_count(point, point.scale, text);
     if (!count) {
@@ -59,8 +53,7 @@ std::optional<Objection> parse_change(Change& change, const Profile& profile, co
 
 const Condition* unmet_need(const Change& change, const Decoder& device) {
     const auto& needs = change.point->needs;
-    const auto unmet =
-        std::ranges::find_if(needs, [&](const Condition& need) { return device.holds(need) != true; });
+    const auto unmet = std::ranges::find_if(needs, [&](const Condition& need) { return device.holds(need) != true; });
     // Releasing is always allowed.
     return change.count == 0 || unmet == needs.end() ? nullptr : &*unmet;
 }
@@ -70,8 +63,7 @@ std::optional<Objection> judge(const Change& change, const Profile& profile, con
     const Point& point = *change.point;
     const Decoder device{profile, outcome};
     if (point.role != Role::status && !fresh.get(point.address)) {
-        return Objection{Failure::unavailable,
-                         fmt::format("This device's firmware does not have {}.", point.key)};
+        return Objection{Failure::unavailable, fmt::format("This device's firmware does not have {}.", point.key)};
     }
     if (!device.scale(point)) {
         return Objection{Failure::unavailable,
@@ -94,9 +86,8 @@ std::optional<Objection> judge(const Change& change, const Profile& profile, con
 
 bool can_go_now(const Change& change, const Decoder& device, const Decoder& outcome) {
     const Point& point = *change.point;
-    return point.type == PointType::datetime ||
-           (device.scale(point) == outcome.scale(point) && accepts(device, point, change.count) &&
-            !unmet_need(change, device));
+    return point.type == PointType::datetime || (device.scale(point) == outcome.scale(point) &&
+                                                 accepts(device, point, change.count) && !unmet_need(change, device));
 }
 
 // Moving a limit past the value that it bounds is allowed, but a device may then move that value too.
@@ -105,13 +96,11 @@ bool strands_another_point(const Change& change, const Profile& profile, Registe
     const Decoder device{profile, registers};
     return std::ranges::any_of(profile.points, [&](const Point& other) {
         const auto count = device.count(other);
-        return count && contains(other.write_dependencies(), change.point->key) &&
-               !accepts(device, other, *count);
+        return count && contains(other.write_dependencies(), change.point->key) && !accepts(device, other, *count);
     });
 }
 
-void put_in_order(std::vector<Change>& changes, const Profile& profile, Registers registers,
-                  const Registers& outcome) {
+void put_in_order(std::vector<Change>& changes, const Profile& profile, Registers registers, const Registers& outcome) {
     const auto possible = [&](const Change& change) {
         return can_go_now(change, Decoder{profile, registers}, Decoder{profile, outcome});
     };

@@ -18,10 +18,8 @@ Value value_of(const Json& json) {
 }  // namespace
 
 std::string serialize(const Memory& memory) {
-    Json json{{"model", memory.model},
-              {"offline", memory.offline},
-              {"alarms", Json::array()},
-              {"settings", Json::object()}};
+    Json json{
+        {"model", memory.model}, {"offline", memory.offline}, {"alarms", Json::array()}, {"settings", Json::object()}};
     for (const StandingAlarm& alarm : memory.alarms) {
         json["alarms"].push_back({{"key", alarm.key},
                                   {"code", alarm.code},
@@ -42,10 +40,9 @@ Memory parse_memory(const std::string& text) {
         Memory memory{.model = json.at("model"), .offline = json.at("offline")};
         for (const Json& alarm : json.at("alarms")) {
             const Json& peak = alarm.at("peak");
-            memory.alarms.push_back(
-                {alarm.at("key"), alarm.at("code"), alarm.at("text"), alarm.at("severity"),
-                 WallTime{std::chrono::milliseconds{alarm.at("since").get<std::int64_t>()}},
-                 peak.is_null() ? std::nullopt : std::optional{peak.get<double>()}});
+            memory.alarms.push_back({alarm.at("key"), alarm.at("code"), alarm.at("text"), alarm.at("severity"),
+                                     WallTime{std::chrono::milliseconds{alarm.at("since").get<std::int64_t>()}},
+                                     peak.is_null() ? std::nullopt : std::optional{peak.get<double>()}});
         }
         for (const auto& [key, value] : json.at("settings").items()) {
             memory.settings[key] = value_of(value);

@@ -73,20 +73,20 @@ void Tracker::on(const Reading& reading, const Now& now) {
 
 void Tracker::on(const Writing& writing, const Now& now) {
     compare_setting(*writing.point, writing.before, now);
-    expected_[writing.point->key] = {writing.point, writing.after, now.instant + expectation_lifetime};
+    expected_[writing.point->key] = {writing.origin, writing.point, writing.after, now.instant + expectation_lifetime};
 }
 
 void Tracker::on(const CommandResult& result, const Now& now) {
     const auto expected = expected_.find(result.point);
-    if (expected == expected_.end()) {
+    // Another command's refusal says nothing of this write.
+    if (expected == expected_.end() || result.origin != expected->second.origin) {
         return;
     }
-    if (!result.objection && is_known(result.value)) {
-        // Whatever the device made of the value, the command caused it.
-        expected->second.value = result.value;
-        compare_setting(*expected->second.point, result.value, now);
-        expected_.erase(result.point);
-    } else if (result.objection && result.objection->failure == Failure::rejected) {
+    const bool is_settled =
+        result.objection ? result.objection->failure != Failure::unconfirmed : is_known(result.value);
+    compare_setting(*expected->second.point, result.value, now);
+    expected->second.under_way = false;
+    if (is_settled) {
         expected_.erase(expected);
     }
 }
@@ -120,11 +120,10 @@ void Tracker::compare_alarms(const Reading& reading, const Now& now) {
         const auto standing = std::ranges::find(memory_.alarms, point.key, &StandingAlarm::key);
         if (standing == memory_.alarms.end()) {
             if (value == Value{true}) {
-                memory_.alarms.push_back({point.key, point.code, point.name, name_of(point.severity),
-                                          now.wall, std::nullopt, now.instant});
+                memory_.alarms.push_back(
+                    {point.key, point.code, point.name, name_of(point.severity), now.wall, std::nullopt, now.instant});
                 follow_peak(memory_.alarms.back(), reading);
-                emit("alarm_raised", with_code(point.name, point.code), identity_of(memory_.alarms.back()),
-                     now);
+                emit("alarm_raised", with_code(point.name, point.code), identity_of(memory_.alarms.back()), now);
                 changed_ = true;
             }
         } else if (value == Value{false}) {
@@ -172,15 +171,13 @@ void Tracker::compare_setting(const Point& point, const Value& value, const Now&
     }
     changed_ = true;
     const auto expected = expected_.find(point.key);
-    const bool ours = expected != expected_.end() && expected->second.value == value &&
-                      now.instant < expected->second.until;
-    if (ours) {
-        expected_.erase(expected);
-    }
+    const bool ours =
+        expected != expected_.end() &&
+        (expected->second.under_way || (expected->second.value == value && now.instant < expected->second.until));
     if (is_known(old)) {
         emit("parameter_changed",
-             fmt::format("{} changed from {} to {} {}", with_code(point.name, point.code), to_text(old),
-                         to_text(value), ours ? "by command" : "at the device"),
+             fmt::format("{} changed from {} to {} {}", with_code(point.name, point.code), to_text(old), to_text(value),
+                         ours ? "by command" : "at the device"),
              {{"key", point.key},
               {"code", text_or_null(point.code)},
               {"old", json_of(old)},

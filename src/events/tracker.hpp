@@ -24,9 +24,11 @@ public:
 
 private:
     struct Expectation {
+        std::shared_ptr<const Origin> origin;
         const Point* point;
         Value value;
         Instant until;
+        bool under_way = true;  // whatever the device makes of the value now, the command caused it
     };
 
     void on(const Identified& identified, const Now& now);

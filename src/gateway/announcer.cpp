@@ -25,8 +25,7 @@ void Announcer::announce_gateway() {
     }
 }
 
-void Announcer::announce(const DeviceSettings& device, const Identified& identified,
-                         const Registers& registers) {
+void Announcer::announce(const DeviceSettings& device, const Identified& identified, const Registers& registers) {
     // A device that cannot be made out keeps its entities, unavailable: its history may still be wanted.
     if (settings_->homeassistant.enabled && identified.profile) {
         replace(device.name, discovery_.for_device(device, identified, registers));
@@ -36,8 +35,7 @@ void Announcer::announce(const DeviceSettings& device, const Identified& identif
 void Announcer::replace(const std::string& device, Discovery::Documents documents) {
     Announced& announced = announced_[device];
     // A changed range must reach Home Assistant before the value that needs it.
-    const auto urgency =
-        std::exchange(announced.is_current, true) ? Outbox::Urgency::live : Outbox::Urgency::bulk;
+    const auto urgency = std::exchange(announced.is_current, true) ? Outbox::Urgency::live : Outbox::Urgency::bulk;
     std::erase_if(announced.hashes, [&](const auto& entry) {
         const bool gone = !documents.contains(entry.first);
         if (gone) {
@@ -55,8 +53,7 @@ void Announcer::replace(const std::string& device, Discovery::Documents document
 
 bool Announcer::is_configured(const std::string& device) const {
     const auto devices = settings_->devices();
-    return device == Topics::bridge ||
-           std::ranges::find(devices, device, &DeviceSettings::name) != devices.end();
+    return device == Topics::bridge || std::ranges::find(devices, device, &DeviceSettings::name) != devices.end();
 }
 
 void Announcer::observe(const Message& message, Instant now) {
@@ -91,7 +88,7 @@ void Announcer::clear_departed(Instant now) {
         spdlog::info("{} is no longer in the settings: removing its retained topics.", printable(device));
         // Availability goes last: it is how the next start would find the rest.
         for (const std::string_view leaf : Topics::retained_leaves) {
- broker_->retain(topics_.of(device, leaf), "", Outbox::Urgency::bulk);
+            broker_->retain(topics_.of(device, leaf), "", Outbox::Urgency::bulk);
         }
     }
 }

@@ -17,14 +17,15 @@ bool changes_a_parameter(const Profile& profile, const Registers& known, const R
 
 }  // namespace
 
-DeviceDocuments::DeviceDocuments(const DeviceSettings& device, const Topics& topics, Retain retain)
-    : device_{&device}, topics_{&topics}, retain_{std::move(retain)} {}
+DeviceDocuments::DeviceDocuments(const DeviceSettings& device, const Topics& topics, Retain retain,
+                                 const Profile* last_profile)
+    : device_{&device}, topics_{&topics}, retain_{std::move(retain)}, last_profile_{last_profile} {}
 
 bool DeviceDocuments::absorb(const Update& update) {
     bool described_anew = false;
-    if (const auto* identified = std::get_if<Identified>(&update.body);
-        identified && *identified != identified_) {
+    if (const auto* identified = std::get_if<Identified>(&update.body); identified && *identified != identified_) {
         identified_ = *identified;
+        last_profile_ = identified_.profile ? identified_.profile : last_profile_;
         last_known_ = {};
         documents_ = {};
         clock_warning_.reset();
@@ -57,8 +58,7 @@ bool DeviceDocuments::absorb(const Reading& reading, const Now& now) {
         changed = std::exchange(clock_warning_, warning) != warning || changed;
     }
     const auto is_parameter = [](const Point& point) { return point.topic() == Topic::parameters; };
-    if (!described_ &&
-        (reading.topic == Topic::parameters || std::ranges::none_of(profile.points, is_parameter))) {
+    if (!described_ && (reading.topic == Topic::parameters || std::ranges::none_of(profile.points, is_parameter))) {
         described_ = changed = true;
     }
     return described_ && changed;
@@ -72,8 +72,9 @@ void DeviceDocuments::absorb(const PresenceChanged& change) {
     }
     repeat_next_readings();
     // Someone who watches only the alarms must not take a dead device for a healthy one.
-    if (Document& alarms = document(Topic::alarms); !alarms.values.empty()) {
-        std::ranges::fill(alarms.values, nullptr);
+    if (change.presence == Presence::offline && last_profile_) {
+        Document& alarms = document(Topic::alarms);
+        alarms.values = values_in(Topic::alarms, *last_profile_, {});
         alarms.due = Instant::min();
     }
 }
@@ -92,7 +93,7 @@ void DeviceDocuments::publish(std::span<const StandingAlarm> standing, Instant n
         Document& each = document(topic);
         const bool has_changed = each.due == Instant::min();
         if (has_changed || (online_ && now >= each.due)) {
-            const Profile& profile = *identified_.profile;
+            const Profile& profile = *last_profile_;
             retain_(topics_->of(device_->name, name_of(topic)),
                     dump(topic == Topic::alarms ? alarms_payload(profile, each.values, standing, each.time)
                                                 : values_payload(topic, profile, each.values, each.time)));
@@ -110,8 +111,7 @@ void DeviceDocuments::publish_info() {
         if (!identified_.problem.empty()) {
             warnings_.push_back({"map_unknown", identified_.problem});
         }
-        for (const auto& warning :
-             {alarm_limits_warning(*identified_.profile, last_known_), clock_warning_}) {
+        for (const auto& warning : {alarm_limits_warning(*identified_.profile, last_known_), clock_warning_}) {
             if (warning) {
                 warnings_.push_back(*warning);
             }

@@ -14,7 +14,8 @@ class DeviceDocuments {
 public:
     using Retain = std::function<void(const std::string& topic, std::string payload)>;
 
-    DeviceDocuments(const DeviceSettings& device, const Topics& topics, Retain retain);
+    // `last_profile` is what the device was in an earlier run, if that is known.
+    DeviceDocuments(const DeviceSettings& device, const Topics& topics, Retain retain, const Profile* last_profile);
 
     // Returns whether the description (identity, limits, units) may have changed.
     bool absorb(const Update& update);
@@ -32,7 +33,7 @@ public:
 private:
     struct Document {
         std::vector<Value> values;
-        WallTime time;
+        std::optional<WallTime> time;
         Instant due = never;
         bool repeat_next = true;
     };
@@ -46,6 +47,7 @@ private:
     const Topics* topics_;
     Retain retain_;
 
+    const Profile* last_profile_;
     Identified identified_;
     Registers last_known_;
     bool described_ = false;  // every limit and unit has been read

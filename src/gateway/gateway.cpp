@@ -52,11 +52,8 @@ BrokerLink::Handlers Gateway::broker_handlers() {
                 }
             },
         .delivered =
-            [this](std::int64_t id) {
-                journal_.post([id](Journal& journal) { journal.delivered(id, steady_now()); });
-            },
-        .connection_changed =
-            [this](std::optional<Instant> lost_at) { inbox_.post(ConnectionChanged{lost_at}); },
+            [this](std::int64_t id) { journal_.post([id](Journal& journal) { journal.delivered(id, steady_now()); }); },
+        .connection_changed = [this](std::optional<Instant> lost_at) { inbox_.post(ConnectionChanged{lost_at}); },
     };
 }
 
@@ -73,10 +70,12 @@ void Gateway::add_bus(const BusSettings& bus) {
         broker_.retain(topic, std::move(payload));
     };
     for (const DeviceSettings& device : bus.devices) {
-        const Memory memory =
-            memories.contains(device.name) ? parse_memory(memories.at(device.name)) : Memory{};
-        stations_.emplace(device.name,
-                          Station{&device, index, {device, memory, event_ids_}, {device, topics_, retain}});
+        const Memory memory = memories.contains(device.name) ? parse_memory(memories.at(device.name)) : Memory{};
+        const auto maps = settings_->catalog.maps_of(memory.model);
+        stations_.emplace(device.name, Station{&device,
+                                               index,
+                                               {device, memory, event_ids_},
+                                               {device, topics_, retain, maps.empty() ? nullptr : maps.front()}});
         stats_.back().devices.push_back({.name = device.name});
     }
 }
@@ -85,9 +84,8 @@ void Gateway::run(const StopSignals& signals) {
     broker_.retain(topics_.availability(Topics::bridge), online_payload);
     publish_bridge_info();
     announcer_.announce_gateway();
-    journal_.start([this](const Event& event) {
-        broker_.add_event(event.id, {topics_.event(event.device), event.payload});
-    });
+    journal_.start(
+        [this](const Event& event) { broker_.add_event(event.id, {topics_.event(event.device), event.payload}); });
     broker_.start();
     for (BusThread& bus : buses_) {
         bus.start();
@@ -154,8 +152,8 @@ void Gateway::track(Station& station, const Update& update) {
     // own.
     const auto* reading = std::get_if<Reading>(&update.body);
     const Instant save_by = reading && reading->topic == Topic::parameters ? update.at.instant + 1s : never;
-    journal_.post([device = update.device, memory = serialize(station.tracker.memory()),
-                   events = std::move(events), save_by](Journal& journal) {
+    journal_.post([device = update.device, memory = serialize(station.tracker.memory()), events = std::move(events),
+                   save_by](Journal& journal) {
         for (const Event& event : events) {
             journal.add(event);
         }
@@ -184,8 +182,7 @@ void Gateway::handle(const Message& message) {
     const auto station = stations_.find(parts->device);
     if (parts->leaf == "set") {
         handle_command(*parts, message);
-    } else if (station != stations_.end() && !message.retained &&
-               !buses_.at(station->second.bus).is_swamped()) {
+    } else if (station != stations_.end() && !message.retained && !buses_.at(station->second.bus).is_swamped()) {
         station->second.documents.repeat_next_readings();
         buses_.at(station->second.bus).post([device = parts->device](Engine& engine, const Now& now) {
             engine.read_everything(device, now);
@@ -201,13 +198,13 @@ void Gateway::handle_command(const Topics::Parts& parts, const Message& message)
     if (station == stations_.end()) {
         parsed.objection = {Failure::unknown_device,
                             "No device in the settings has this name. bridge/info lists them."};
+    } else if (stopping_) {
+        parsed.objection = Engine::stopping_objection();
     } else if (!parsed.objection && buses_.at(station->second.bus).is_swamped()) {
         parsed.objection = CommandQueue::overflow();
     }
     if (!parsed.objection) {
-        buses_.at(station->second.bus).post([command](Engine& engine, const Now& now) {
-            engine.submit(command, now);
-        });
+        buses_.at(station->second.bus).post([command](Engine& engine, const Now& now) { engine.submit(command, now); });
         return;
     }
     for (const Assignment& assignment : command.assignments) {
@@ -273,6 +270,7 @@ void Gateway::store(std::vector<SeriesSummary> summaries) {
 void Gateway::shut_down() {
     spdlog::info("Stopping.");
     ServiceManager::stopping();
+    stopping_ = true;
     for (BusThread& bus : buses_) {
         bus.ask_to_stop();
     }
@@ -285,7 +283,7 @@ void Gateway::shut_down() {
     // The last events, such as the end of forcing, should go out before the farewell.
     const Instant patience_over = steady_now() + farewell_patience;
     while (broker_.is_connected() && !journal_.is_caught_up() && steady_now() < patience_over) {
-        std::this_thread::sleep_for(10ms);
+        handle_mail(steady_now() + 10ms);
     }
     for (const auto& [name, station] : stations_) {
         broker_.retain(topics_.availability(name), offline_payload);

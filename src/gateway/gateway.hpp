@@ -74,6 +74,7 @@ private:
     bool stats_are_news_ = false;
     Instant stats_due_;
     Instant started_;
+    bool stopping_ = false;
     std::deque<BusThread> buses_;
 };
 

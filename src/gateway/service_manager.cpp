@@ -34,8 +34,8 @@ void ServiceManager::feed_watchdog(Instant now) {
         next_feeding_ = now + feeding_interval_;
         sd_notify(0, "WATCHDOG=1");
         if (!health_file_.empty()) {
- std::ofstream{health_file_} << "ok\n";
-}
+            std::ofstream{health_file_} << "ok\n";
+        }
     }
 }
 

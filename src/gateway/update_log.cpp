@@ -8,47 +8,45 @@
 namespace pego {
 
 void UpdateLog::log(const Update& update) {
-    const auto say = [&](spdlog::level::level_enum level, const std::string& subject,
-                         const std::string& text) {
+    const auto say = [&](spdlog::level::level_enum level, const std::string& subject, const std::string& text) {
         const std::string prefix = update.device.empty() ? "" : update.device + ": ";
         if (const auto line = throttle_.admit(prefix + subject, prefix + text, update.at.instant)) {
             spdlog::log(level, "{}", *line);
         }
     };
-    std::visit(Overloaded{
-                   [&](const Identified& found) {
-                       if (!found.profile) {
-                           say(spdlog::level::err, found.problem, found.problem);
-                           return;
-                       }
-                       const Identity& identity = found.identity;
-                       const std::string text =
-                           identity.product_code.empty()
-                               ? fmt::format("does not identify itself; read as {}.", found.profile->id())
-                               : fmt::format("{} rev. {}, read as {}.", identity.product_code,
-                                             identity.revision, found.profile->id());
-                       say(spdlog::level::info, text, text);
-                   },
-                   [&](const PresenceChanged& change) {
-                       if (change.presence == Presence::online) {
-                           say(spdlog::level::info, "online", "online.");
-                       } else if (change.presence == Presence::offline) {
-                           say(spdlog::level::warn, "offline", "offline. " + change.reason);
-                       }
-                   },
-                   [&](const CommandResult& result) {
-                       if (const auto& objection = result.objection) {
-                           say(spdlog::level::warn, name_of(objection->failure),
-                               "command refused. " + objection->message);
-                       } else {
-                           say(spdlog::level::info, "set " + result.point,
-                               fmt::format("{} set to {}.", result.point, to_text(result.value)));
-                       }
-                   },
-                   [&](const Notice& notice) { say(spdlog::level::warn, notice.subject, notice.text); },
-                   [](const auto&) {},
-               },
-               update.body);
+    std::visit(
+        Overloaded{
+            [&](const Identified& found) {
+                if (!found.profile) {
+                    say(spdlog::level::err, found.problem, found.problem);
+                    return;
+                }
+                const Identity& identity = found.identity;
+                const std::string text = identity.product_code.empty()
+                                             ? fmt::format("does not identify itself; read as {}.", found.profile->id())
+                                             : fmt::format("{} rev. {}, read as {}.", identity.product_code,
+                                                           identity.revision, found.profile->id());
+                say(spdlog::level::info, text, text);
+            },
+            [&](const PresenceChanged& change) {
+                if (change.presence == Presence::online) {
+                    say(spdlog::level::info, "online", "online.");
+                } else if (change.presence == Presence::offline) {
+                    say(spdlog::level::warn, "offline", "offline. " + change.reason);
+                }
+            },
+            [&](const CommandResult& result) {
+                if (const auto& objection = result.objection) {
+                    say(spdlog::level::warn, name_of(objection->failure), "command refused. " + objection->message);
+                } else {
+                    say(spdlog::level::info, "set " + result.point,
+                        fmt::format("{} set to {}.", result.point, to_text(result.value)));
+                }
+            },
+            [&](const Notice& notice) { say(spdlog::level::warn, notice.subject, notice.text); },
+            [](const auto&) {},
+        },
+        update.body);
 }
 
 void UpdateLog::log(const Event& event) {

@@ -19,17 +19,15 @@ std::optional<Warning> alarm_limits_warning(const Profile& profile, const Regist
     }
     // A2 alone at its extreme already silences the alarm that protects the food.
     if (!lowest || *lowest > low->scale.min) {
-        return Warning{
-            "high_temperature_alarm_disabled",
-            fmt::format("The controller cannot raise a high temperature alarm: {} is at its extreme. Set it "
-                        "to the room's upper limit.",
-                        high->code)};
+        return Warning{"high_temperature_alarm_disabled",
+                       fmt::format("The controller cannot raise a high temperature alarm: {} is at its extreme. Set it "
+                                   "to the room's upper limit.",
+                                   high->code)};
     }
-    return Warning{
-        "temperature_alarm_disabled",
-        fmt::format("The controller cannot raise a temperature alarm: {} and {} are at their extremes. Set "
-                    "them to the room's limits.",
-                    low->code, high->code)};
+    return Warning{"temperature_alarm_disabled",
+                   fmt::format("The controller cannot raise a temperature alarm: {} and {} are at their extremes. Set "
+                               "them to the room's limits.",
+                               low->code, high->code)};
 }
 
 std::optional<Warning> clock_warning(const Point& clock, const Decoder& device, const Now& now) {

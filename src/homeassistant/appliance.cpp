@@ -16,8 +16,7 @@ std::string any_on(const Profile& profile, std::initializer_list<std::string_vie
     return expression;
 }
 
-Appliance climate(const DeviceView& device, const Point& temperature, const Point& setpoint,
-                  const Point& standby) {
+Appliance climate(const DeviceView& device, const Point& temperature, const Point& setpoint, const Point& standby) {
     const Profile& profile = device.profile;
     const std::string mode = device.decoder.value("mode") == Value{std::string{"heat"}} ? "heat" : "cool";
     const std::string state = device.state_topic(setpoint);
@@ -42,8 +41,8 @@ Appliance climate(const DeviceView& device, const Point& temperature, const Poin
          fmt::format("{{{{ 'off' if {} else 'defrosting' if {} else 'heating' if {} else '{}ing' if {} else "
                      "'idle' }}}}",
                      any_on(profile, {"standby", "standby_active", "remote_standby_input"}),
-                     any_on(profile, {"defrost_relay", "defrost_2_relay", "dripping"}),
-                     any_on(profile, {"heating"}), mode, any_on(profile, {"compressor"}))},
+                     any_on(profile, {"defrost_relay", "defrost_2_relay", "dripping"}), any_on(profile, {"heating"}),
+                     mode, any_on(profile, {"compressor"}))},
     };
     if (!device.may_write(standby)) {
         return {{"climate", "thermostat", config}, {setpoint.key}};
@@ -53,8 +52,7 @@ Appliance climate(const DeviceView& device, const Point& temperature, const Poin
     return {{"climate", "thermostat", config}, {setpoint.key, standby.key}};
 }
 
-Appliance humidifier(const DeviceView& device, const Point& humidity, const Point& setpoint,
-                     const Point& standby) {
+Appliance humidifier(const DeviceView& device, const Point& humidity, const Point& setpoint, const Point& standby) {
     const std::string state = device.state_topic(setpoint);
     const Range range = *device.decoder.range(setpoint);
     const Json config{
@@ -84,9 +82,8 @@ Appliance humidifier(const DeviceView& device, const Point& humidity, const Poin
 std::optional<Appliance> appliance_of(const DeviceView& device) {
     const auto live = [&](std::string_view key, PointType type) {
         const Point* point = device.profile.point(key);
-        return point && point->type == type && point->topic() == Topic::state && point->selected_by.empty()
-                   ? point
-                   : nullptr;
+        return point && point->type == type && point->topic() == Topic::state && point->selected_by.empty() ? point
+                                                                                                            : nullptr;
     };
     const Point* standby = live("standby", PointType::boolean);
     if (!standby) {

@@ -39,21 +39,18 @@ std::vector<Entity> device_entities(const DeviceView& device) {
 }  // namespace
 
 Discovery::Discovery(const Settings& settings)
-    : settings_{&settings},
-      topics_{settings.mqtt.base_topic},
-      node_id_{"pego2mqtt_" + slug(topics_.base())} {}
+    : settings_{&settings}, topics_{settings.mqtt.base_topic}, node_id_{"pego2mqtt_" + slug(topics_.base())} {}
 
 std::string Discovery::device_id(std::string_view device) const {
     return fmt::format("{}__{}", node_id_, slug(device));
 }
 
-void Discovery::add(Documents& documents, std::string_view device, const Json& device_info,
-                    Entity entity) const {
+void Discovery::add(Documents& documents, std::string_view device, const Json& device_info, Entity entity) const {
     entity.config["unique_id"] = fmt::format("{}__{}", device_id(device), entity.key);
     entity.config["device"] = device_info;
     entity.config["origin"] = {{"name", "pego2mqtt"}, {"sw_version", PEGO_VERSION}};
-    documents[fmt::format("{}/{}/{}/{}-{}/config", settings_->homeassistant.discovery_prefix, entity.platform,
-                          node_id_, device, entity.key)] = dump(entity.config);
+    documents[fmt::format("{}/{}/{}/{}-{}/config", settings_->homeassistant.discovery_prefix, entity.platform, node_id_,
+                          device, entity.key)] = dump(entity.config);
 }
 
 Discovery::Documents Discovery::for_gateway() const {

@@ -17,8 +17,7 @@ public:
 
     Documents for_gateway() const;
     // The device must have a profile.
-    Documents for_device(const DeviceSettings& device, const Identified& identified,
-                         const Registers& registers) const;
+    Documents for_device(const DeviceSettings& device, const Identified& identified, const Registers& registers) const;
 
     // Matches this gateway's documents, and no other's.
     std::string own_documents_filter() const;

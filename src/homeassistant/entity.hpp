@@ -25,9 +25,7 @@ struct DeviceView {
     Decoder decoder;
 
     bool may_write(const Point& point) const { return settings.allow_writes.allows(point); }
-    std::string state_topic(const Point& point) const {
-        return topics.of(settings.name, name_of(point.topic()));
-    }
+    std::string state_topic(const Point& point) const { return topics.of(settings.name, name_of(point.topic())); }
     std::string command_topic(const Point& point) const { return topics.set(settings.name, point.key); }
 };
 
@@ -43,8 +41,8 @@ inline std::string value_template(std::string_view key) {
 
 inline std::string flag_template(std::string_view key, std::string_view if_true = "ON",
                                  std::string_view if_false = "OFF") {
-    return "{{ {true: '" + std::string{if_true} + "', false: '" + std::string{if_false} + "'}.get(" +
-           field(key) + ") }}";
+    return "{{ {true: '" + std::string{if_true} + "', false: '" + std::string{if_false} + "'}.get(" + field(key) +
+           ") }}";
 }
 
 // The entity that stands for the whole device, if it has one, and the points that it makes redundant.

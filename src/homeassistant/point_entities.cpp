@@ -60,8 +60,7 @@ void set_if_given(Json& config, const char* key, const std::string& value) {
 Json placement(const Point& point, bool is_control) {
     Json config{{"name", point.code.empty() ? point.name : point.name + " (" + point.code + ")"}};
     set_if_given(config, "icon", icon_of(point));
-    const bool is_operated =
-        point.role == Role::setpoint || (point.role == Role::status && point.resets.empty());
+    const bool is_operated = point.role == Role::setpoint || (point.role == Role::status && point.resets.empty());
     if (is_operated || (point.everyday && point.role != Role::parameter)) {
         return config;
     }

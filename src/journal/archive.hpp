@@ -24,8 +24,7 @@ public:
     // Every device with a reading or an event.
     std::vector<std::string> devices() const;
 
-    void for_each_summary(Period period,
-                          const std::function<void(const Series&, const Summary&)>& visit) const;
+    void for_each_summary(Period period, const std::function<void(const Series&, const Summary&)>& visit) const;
     void for_each_event(Period period, const std::function<void(const Event&)>& visit) const;
 
 private:

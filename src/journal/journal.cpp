@@ -49,9 +49,8 @@ bool Journal::with_store(const Now& now, Work work) {
         }
         retry_at_ = now.instant + disk_retry_delay;
         if (const auto line = throttle_.admit(status_.error, now.instant)) {
-            spdlog::error(
-                "The journal {} cannot be written: {}. Polling and live alarms go on; events wait in memory.",
-                settings_.file.string(), *line);
+            spdlog::error("The journal {} cannot be written: {}. Polling and live alarms go on; events wait in memory.",
+                          settings_.file.string(), *line);
         }
         return false;
     }
@@ -75,8 +74,7 @@ void Journal::set_aside(const Now& now) {
     for (const char* suffix : {"-wal", "-shm"}) {
         std::filesystem::rename(file + suffix, aside + suffix, error);
     }
-    spdlog::error("The journal is damaged ({}). It is kept as {}, and a new one is started.", status_.error,
-                  aside);
+    spdlog::error("The journal is damaged ({}). It is kept as {}, and a new one is started.", status_.error, aside);
     status_.set_aside = aside;
     status_.error.clear();
     unsaved_.memories = recollection_.memories;
@@ -138,6 +136,10 @@ void Journal::flush(const Now& now) {
     if (!std::exchange(status_.error, {}).empty()) {
         spdlog::info("The journal is being written again.");
     }
+    // If the file could not be read at the start and the clock is behind, new ids may lie below the old ones.
+    if (!unsaved_.events.empty()) {
+        stored_cursor_ = std::min(stored_cursor_, unsaved_.events.front().id - 1);
+    }
     unsaved_ = {};
     write_due_ = never;
     may_have_backlog_ = true;
@@ -150,8 +152,7 @@ void Journal::flush(const Now& now) {
 void Journal::hand_out_stored(std::vector<Event>& events, const Now& now) {
     with_store(now, [&](const Store& store) {
         while (may_have_backlog_ && outstanding_.size() < most_outstanding) {
-            std::vector<Event> stored =
-                store.undelivered(stored_cursor_, most_outstanding - outstanding_.size());
+            std::vector<Event> stored = store.undelivered(stored_cursor_, most_outstanding - outstanding_.size());
             may_have_backlog_ = !stored.empty();
             for (Event& event : stored) {
                 stored_cursor_ = event.id;

@@ -14,8 +14,7 @@ std::optional<Thousandths> thousandths_of(const Value& value) {
 
 Recorder::Recorder(Duration interval) : interval_{std::chrono::floor<std::chrono::seconds>(interval)} {}
 
-void Recorder::add(const std::string& device, const Reading& reading, Duration poll_interval,
-                   const Now& now) {
+void Recorder::add(const std::string& device, const Reading& reading, Duration poll_interval, const Now& now) {
     move_to(now.wall);
     const Decoder decoder = reading.decoder();
     const auto& watch = reading.profile->temperature_alarm;
@@ -62,8 +61,7 @@ void Recorder::finish_interval() {
         if (summary.samples > 0) {
             summary.start = start_;
             summary.length = interval_;
-            summary.mean =
-                std::llround(static_cast<double>(tally.sum) / static_cast<double>(summary.samples));
+            summary.mean = std::llround(static_cast<double>(tally.sum) / static_cast<double>(summary.samples));
             summary.outside_limits = std::chrono::round<std::chrono::seconds>(tally.outside_limits);
             finished_.push_back({series, summary});
         }

@@ -37,8 +37,7 @@ std::string file_uri(const std::string& path) {
 
 }  // namespace
 
-Statement::Statement(sqlite3* database, const char* sql)
-    : database_{database}, statement_{nullptr, sqlite3_finalize} {
+Statement::Statement(sqlite3* database, const char* sql) : database_{database}, statement_{nullptr, sqlite3_finalize} {
     sqlite3_stmt* prepared = nullptr;
     check(database, sqlite3_prepare_v2(database, sql, -1, &prepared, nullptr));
     statement_.reset(prepared);
@@ -49,13 +48,13 @@ void Statement::reset() {
 }
 
 void Statement::bind(int index, std::optional<std::int64_t> value) {
-    check(database_, value ? sqlite3_bind_int64(statement_.get(), index, *value)
-                           : sqlite3_bind_null(statement_.get(), index));
+    check(database_,
+          value ? sqlite3_bind_int64(statement_.get(), index, *value) : sqlite3_bind_null(statement_.get(), index));
 }
 
 void Statement::bind(int index, std::string_view value) {
-    check(database_, sqlite3_bind_text(statement_.get(), index, value.data(), static_cast<int>(value.size()),
-                                       SQLITE_TRANSIENT));
+    check(database_,
+          sqlite3_bind_text(statement_.get(), index, value.data(), static_cast<int>(value.size()), SQLITE_TRANSIENT));
 }
 
 bool Statement::step() {
@@ -71,8 +70,7 @@ std::int64_t Statement::integer(int column) const {
 }
 
 std::optional<std::int64_t> Statement::optional_integer(int column) const {
-    return sqlite3_column_type(statement_.get(), column) == SQLITE_NULL ? std::nullopt
-                                                                        : std::optional{integer(column)};
+    return sqlite3_column_type(statement_.get(), column) == SQLITE_NULL ? std::nullopt : std::optional{integer(column)};
 }
 
 std::string Statement::text(int column) const {
@@ -81,12 +79,10 @@ std::string Statement::text(int column) const {
 }
 
 Database::Database(const std::string& path, Access access) : handle_{nullptr, sqlite3_close_v2} {
-    const int mode =
-        access == Access::read_write ? SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE : SQLITE_OPEN_READONLY;
+    const int mode = access == Access::read_write ? SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE : SQLITE_OPEN_READONLY;
     const std::string uri = file_uri(path) + (access == Access::frozen ? "?immutable=1" : "");
     sqlite3* opened = nullptr;
-    const int result =
-        sqlite3_open_v2(uri.c_str(), &opened, mode | SQLITE_OPEN_URI | SQLITE_OPEN_NOMUTEX, nullptr);
+    const int result = sqlite3_open_v2(uri.c_str(), &opened, mode | SQLITE_OPEN_URI | SQLITE_OPEN_NOMUTEX, nullptr);
     handle_.reset(opened);
     check(opened, result);
     sqlite3_busy_timeout(opened, 2000);

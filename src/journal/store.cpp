@@ -48,16 +48,14 @@ void Store::write_summaries(const std::deque<SeriesSummary>& summaries) {
     for (const auto& [series, summary] : summaries) {
         std::int64_t& id = ids[series];
         id = id != 0 ? id : series_id(series);
-        add.with(summary.start.time_since_epoch().count(), id, summary.length.count(), summary.samples,
-                 summary.min, summary.mean, summary.max, summary.low_limit, summary.high_limit,
-                 summary.outside_limits.count())
+        add.with(summary.start.time_since_epoch().count(), id, summary.length.count(), summary.samples, summary.min,
+                 summary.mean, summary.max, summary.low_limit, summary.high_limit, summary.outside_limits.count())
             .step();
     }
 }
 
 std::int64_t Store::series_id(const Series& series) {
-    database_
-        .prepare("INSERT OR IGNORE INTO series (device, key, unit, name, everyday) VALUES (?, ?, ?, ?, ?)")
+    database_.prepare("INSERT OR IGNORE INTO series (device, key, unit, name, everyday) VALUES (?, ?, ?, ?, ?)")
         .with(series.device, series.key, series.unit, series.name, series.everyday ? 1 : 0)
         .step();
     Statement find = database_.prepare("SELECT id FROM series WHERE device = ? AND key = ? AND unit = ?");
@@ -96,9 +94,7 @@ void Store::prune(Duration retention, WallTime now) {
     database_.transaction([&] {
         database_.prepare("DELETE FROM readings WHERE start < ?").with(cutoff).step();
         // The newest event stays, since the next id is counted from it.
-        database_
-            .prepare(
-                "DELETE FROM events WHERE time < ? AND delivered = 1 AND id < (SELECT max(id) FROM events)")
+        database_.prepare("DELETE FROM events WHERE time < ? AND delivered = 1 AND id < (SELECT max(id) FROM events)")
             .with(cutoff * 1000)
             .step();
     });

@@ -58,8 +58,8 @@ Reply Line::transact(const Request& request, const Bytes& frame, Reader& reader)
     port_->send(frame);
     // Sending returns before the first bit has left: at 300 baud the request alone takes a quarter second.
     last_byte_ = steady_now() + settings_.wire_time(frame.size());
-    const Instant deadline = last_byte_ + settings_.frame_gap() + request.timeout +
-                             settings_.wire_time(usual_reply_size(request.operation));
+    const Instant deadline =
+        last_byte_ + settings_.frame_gap() + request.timeout + settings_.wire_time(usual_reply_size(request.operation));
     do {
         if (auto reply = reader.feed(receive(deadline))) {
             return *reply;

@@ -61,8 +61,8 @@ Identity parse_identity(ByteView message) {
 
 std::optional<Reply> parse_reply(const Request& request, ByteView message) {
     const Bytes asked = request_message(request);
-    if (message.size() < exception_message_size || message.size() != message_size(message) ||
-        message[0] != asked[0] || (message[1] & ~exception_flag) != asked[1]) {
+    if (message.size() < exception_message_size || message.size() != message_size(message) || message[0] != asked[0] ||
+        (message[1] & ~exception_flag) != asked[1]) {
         return std::nullopt;
     }
     if (message[1] != asked[1]) {
@@ -80,8 +80,7 @@ std::optional<Reply> parse_reply(const Request& request, ByteView message) {
                               return message[2] == 2 * read.span.count ? Result{reply} : std::nullopt;
                           },
                           [&](WriteRegister) -> Result {
-                              return std::ranges::equal(message, asked) ? Result{WriteConfirmed{}}
-                                                                        : std::nullopt;
+                              return std::ranges::equal(message, asked) ? Result{WriteConfirmed{}} : std::nullopt;
                           },
                           [&](Identify) -> Result { return parse_identity(message); },
                       },
@@ -93,8 +92,7 @@ RtuReplyReader::RtuReplyReader(const Request& request, bool expect_echo)
 
 bool RtuReplyReader::may_be_reply(ByteView rest) const {
     const auto* read = std::get_if<ReadRegisters>(&request_.operation);
-    return read && rest.size() > 2 && rest[0] == sent_[0] && rest[1] == sent_[1] &&
-           rest[2] == 2 * read->span.count;
+    return read && rest.size() > 2 && rest[0] == sent_[0] && rest[1] == sent_[1] && rest[2] == 2 * read->span.count;
 }
 
 std::optional<Reply> RtuReplyReader::feed(ByteView input) {
@@ -154,8 +152,7 @@ std::optional<Reply> TcpReplyReader::feed(ByteView input) {
     }
     for (ByteView rest{input_}; rest.size() > mbap_prefix_size; rest = rest.subspan(1)) {
         const std::size_t size = word_at(rest, 4);
-        if (word_at(rest, 0) == transaction_ && word_at(rest, 2) == 0 &&
-            mbap_prefix_size + size <= rest.size()) {
+        if (word_at(rest, 0) == transaction_ && word_at(rest, 2) == 0 && mbap_prefix_size + size <= rest.size()) {
             if (auto reply = parse_reply(request_, rest.subspan(mbap_prefix_size, size))) {
                 return reply;
             }

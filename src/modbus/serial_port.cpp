@@ -15,8 +15,7 @@ namespace {
 
 std::string advice_for(int error) {
     switch (error) {
-        case ENOENT:
-            return " Check that the adapter is plugged in; `ls /dev/serial/by-id` lists those present.";
+        case ENOENT: return " Check that the adapter is plugged in; `ls /dev/serial/by-id` lists those present.";
         case EACCES: return " Add this user to the dialout group.";
         case ENOTTY: return " That path is not a serial port.";
         default: return "";
@@ -52,17 +51,15 @@ struct ContextCloser {
 class SerialPort : public Port {
 public:
     explicit SerialPort(const LineSettings& settings) : lock_{lock_port(settings.port)} {
-        context_.reset(
-            modbus_new_rtu(settings.port.c_str(), settings.baud, letter_of(settings.parity), 8, 1));
+        context_.reset(modbus_new_rtu(settings.port.c_str(), settings.baud, letter_of(settings.parity), 8, 1));
         if (!context_ || modbus_connect(context_.get()) != 0) {
             fail_to_open(settings.port, errno);
         }
         const int fd = modbus_get_socket(context_.get());
         // libmodbus silently turns 14400 into 9600.
         if (!ensure_baud(fd, settings.baud)) {
-            throw LineError{
-                fmt::format("{} cannot run at {} baud. Choose another rate on the devices and here.",
-                            settings.port, settings.baud)};
+            throw LineError{fmt::format("{} cannot run at {} baud. Choose another rate on the devices and here.",
+                                        settings.port, settings.baud)};
         }
         if (settings.rs485 && modbus_rtu_set_serial_mode(context_.get(), MODBUS_RTU_RS485) != 0) {
             throw LineError{
@@ -77,8 +74,7 @@ public:
     void send(ByteView frame) override {
         // libmodbus appends the CRC itself, and 3.1.6 wants a mutable buffer.
         Bytes message(frame.begin(), frame.end() - crc_size);
-        const int sent =
-            modbus_send_raw_request(context_.get(), message.data(), static_cast<int>(message.size()));
+        const int sent = modbus_send_raw_request(context_.get(), message.data(), static_cast<int>(message.size()));
         if (sent != static_cast<int>(frame.size())) {
             throw LineError{fmt::format("cannot send: {}.", modbus_strerror(errno))};
         }
@@ -92,10 +88,9 @@ private:
 }  // namespace
 
 PortBusy::PortBusy(const std::string& path)
-    : LineError{
-          fmt::format("{0} is in use by another program, and a line can have only one master. Stop that "
-                      "program first; `fuser -v {0}` names it.",
-                      path)} {}
+    : LineError{fmt::format("{0} is in use by another program, and a line can have only one master. Stop that "
+                            "program first; `fuser -v {0}` names it.",
+                            path)} {}
 
 std::unique_ptr<Port> open_serial_port(const LineSettings& settings) {
     return std::make_unique<SerialPort>(settings);

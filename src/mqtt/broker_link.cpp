@@ -17,8 +17,8 @@ Duration retry_delay(Duration outage) {
 
 }  // namespace
 
-BrokerLink::BrokerLink(MqttSettings settings, std::optional<Message> will,
-                       std::vector<Subscription> subscriptions, Handlers handlers)
+BrokerLink::BrokerLink(MqttSettings settings, std::optional<Message> will, std::vector<Subscription> subscriptions,
+                       Handlers handlers)
     : settings_{std::move(settings)},
       will_{std::move(will)},
       subscriptions_{std::move(subscriptions)},
@@ -85,8 +85,7 @@ void BrokerLink::run() {
             disconnected();
         }
         std::unique_lock lock{mutex_};
-        changed_.wait_for(lock, retry_delay(steady_now() - outage_began),
-                          [this] { return close_by_ != never; });
+        changed_.wait_for(lock, retry_delay(steady_now() - outage_began), [this] { return close_by_ != never; });
     }
 }
 
@@ -129,21 +128,20 @@ std::unique_ptr<Session> BrokerLink::connect() {
             return session;
         }
     }
-    throw BrokerError{
-        settings_.uses_tls()
-            ? "the TLS handshake or the MQTT greeting failed. Check that ca_file signed the broker's "
-              "certificate, that the certificate names the host in url, that this machine's clock is "
-              "right, and whether the broker wants a client certificate."
-            : "the port is open, but no MQTT connection came of it. The broker may be frozen, expect "
-              "TLS (mqtts://), or not know this protocol version."};
+    throw BrokerError{settings_.uses_tls()
+                          ? "the TLS handshake or the MQTT greeting failed. Check that ca_file signed the broker's "
+                            "certificate, that the certificate names the host in url, that this machine's clock is "
+                            "right, and whether the broker wants a client certificate."
+                          : "the port is open, but no MQTT connection came of it. The broker may be frozen, expect "
+                            "TLS (mqtts://), or not know this protocol version."};
 }
 
 void BrokerLink::serve(Session& session) {
     for (const Subscription& subscription : subscriptions_) {
         if (!session.subscribe(subscription)) {
-            complain(subscription.filter,
-                     fmt::format("the broker refused the subscription to {}. Check its access rules.",
-                                 subscription.filter));
+            complain(
+                subscription.filter,
+                fmt::format("the broker refused the subscription to {}. Check its access rules.", subscription.filter));
         }
     }
     change([&] {
@@ -174,8 +172,8 @@ void BrokerLink::pump(Session& session) {
         }
         if (const std::string topic = std::exchange(refused_topic_, {}); !topic.empty()) {
             lock.unlock();
-            complain("refused", fmt::format("the broker refused a message on {}. Check its access rules.",
-                                            printable(topic, 200)));
+            complain("refused",
+                     fmt::format("the broker refused a message on {}. Check its access rules.", printable(topic, 200)));
             lock.lock();
         } else if (close_by_ != never && outbox_.is_flushed()) {
             lock.unlock();

@@ -32,8 +32,7 @@ public:
     bool is_connected() const;
 
     // See Outbox.
-    void retain(const std::string& topic, std::string payload,
-                Outbox::Urgency urgency = Outbox::Urgency::live);
+    void retain(const std::string& topic, std::string payload, Outbox::Urgency urgency = Outbox::Urgency::live);
     void add_event(std::int64_t id, Message message);
     void add_result(Message message);
     void resend_retained();

@@ -32,8 +32,7 @@ public:
         }
         take_id(*json);
         if (!json->is_object() || json->empty()) {
-            object(
-                R"(Send an object of points and values, such as {"setpoint": -18}, or one value to set/<point>.)");
+            object(R"(Send an object of points and values, such as {"setpoint": -18}, or one value to set/<point>.)");
             return;
         }
         for (const auto& [point, value] : json->items()) {
@@ -59,8 +58,7 @@ private:
             if (event == Json::parse_event_t::object_start) {
                 open_objects.resize(static_cast<std::size_t>(depth));
                 open_objects.emplace_back();
-            } else if (event == Json::parse_event_t::key &&
-                       !open_objects.at(depth - 1).insert(parsed).second) {
+            } else if (event == Json::parse_event_t::key && !open_objects.at(depth - 1).insert(parsed).second) {
                 object(fmt::format("The key {} is given twice.", printable(dump(parsed))));
             }
             return true;
@@ -79,9 +77,7 @@ private:
         }
     }
 
-    static std::string text_of(const Json& value) {
-        return value.is_string() ? value.get<std::string>() : dump(value);
-    }
+    static std::string text_of(const Json& value) { return value.is_string() ? value.get<std::string>() : dump(value); }
 
     void add(const std::string& point, const Json& value) {
         Assignment& assignment = command_.assignments.emplace_back(Assignment{point, text_of(value)});
@@ -89,8 +85,7 @@ private:
             return;
         }
         if (!value.contains("value") || value.size() != 1 + value.count("duration")) {
-            object(
-                R"(In place of a plain value, only this form is known: {"value": 60, "duration": "10min"}.)");
+            object(R"(In place of a plain value, only this form is known: {"value": 60, "duration": "10min"}.)");
             return;
         }
         assignment.value = text_of(value["value"]);

@@ -122,8 +122,7 @@ std::optional<std::int64_t> Outbox::settle(std::uint32_t ticket, bool accepted, 
 }
 
 std::optional<Instant> Outbox::waiting_since() const {
-    const auto oldest =
-        std::ranges::min_element(in_flight_, {}, [](const auto& entry) { return entry.second.sent; });
+    const auto oldest = std::ranges::min_element(in_flight_, {}, [](const auto& entry) { return entry.second.sent; });
     return oldest == in_flight_.end() ? std::nullopt : std::optional{oldest->second.sent};
 }
 

@@ -82,8 +82,8 @@ std::vector<Value> values_in(Topic topic, const Profile& profile, const Register
     return values;
 }
 
-Json values_payload(Topic topic, const Profile& profile, std::span<const Value> values, WallTime time) {
-    Json payload{{"time", format_utc(time)}};
+Json values_payload(Topic topic, const Profile& profile, std::span<const Value> values, std::optional<WallTime> time) {
+    Json payload{{"time", time ? Json(format_utc(*time)) : Json()}};
     auto value = values.begin();
     for (const Point& point : profile.points) {
         if (has_value_in(topic, point)) {
@@ -93,8 +93,8 @@ Json values_payload(Topic topic, const Profile& profile, std::span<const Value> 
     return payload;
 }
 
-Json alarms_payload(const Profile& profile, std::span<const Value> values,
-                    std::span<const StandingAlarm> standing, WallTime time) {
+Json alarms_payload(const Profile& profile, std::span<const Value> values, std::span<const StandingAlarm> standing,
+                    std::optional<WallTime> time) {
     Json payload{{"time", nullptr}, {"any", nullptr}};
     payload.update(values_payload(Topic::alarms, profile, values, time));
     if (!standing.empty() || std::ranges::all_of(values, is_known)) {
@@ -157,12 +157,8 @@ Json bridge_info_payload(const Settings& settings, const std::map<std::string, I
     return payload;
 }
 
-Json stats_payload(std::span<const BusStats> buses, const JournalStatus& journal, Duration uptime,
-                   WallTime time) {
-    Json payload{{"time", format_utc(time)},
-                 {"uptime", uptime / 1s},
-                 {"devices_offline", 0},
-                 {"buses", Json::array()}};
+Json stats_payload(std::span<const BusStats> buses, const JournalStatus& journal, Duration uptime, WallTime time) {
+    Json payload{{"time", format_utc(time)}, {"uptime", uptime / 1s}, {"devices_offline", 0}, {"buses", Json::array()}};
     int offline = 0;
     for (const BusStats& bus : buses) {
         Json entry{{"port", bus.port}, {"connected", bus.connected}};

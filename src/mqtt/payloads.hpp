@@ -22,17 +22,16 @@ struct Warning {
 std::vector<Value> values_in(Topic topic, const Profile& profile, const Registers& registers);
 
 // The state or the parameters, from values_in().
-Json values_payload(Topic topic, const Profile& profile, std::span<const Value> values, WallTime time);
+Json values_payload(Topic topic, const Profile& profile, std::span<const Value> values, std::optional<WallTime> time);
 // An alarm that cannot be read is null, unless it was standing: then it stands until it is seen to end.
-Json alarms_payload(const Profile& profile, std::span<const Value> values,
-                    std::span<const StandingAlarm> standing, WallTime time);
+Json alarms_payload(const Profile& profile, std::span<const Value> values, std::span<const StandingAlarm> standing,
+                    std::optional<WallTime> time);
 
 Json info_payload(const DeviceSettings& device, const Identified& identified, const Registers& registers,
                   std::span<const Warning> warnings);
 Json result_payload(const CommandResult& result);
 
 Json bridge_info_payload(const Settings& settings, const std::map<std::string, Identified>& identified);
-Json stats_payload(std::span<const BusStats> buses, const JournalStatus& journal, Duration uptime,
-                   WallTime time);
+Json stats_payload(std::span<const BusStats> buses, const JournalStatus& journal, Duration uptime, WallTime time);
 
 }  // namespace pego

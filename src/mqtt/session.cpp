@@ -33,8 +33,7 @@ mqtt::ssl_options tls_options(const MqttSettings& settings) {
     return tls;
 }
 
-mqtt::connect_options connect_options(const MqttSettings& settings, bool v5,
-                                      const std::optional<Message>& will) {
+mqtt::connect_options connect_options(const MqttSettings& settings, bool v5, const std::optional<Message>& will) {
     mqtt::connect_options options;
     // Version 5 has to be named here as well as when the client is created.
     options.set_mqtt_version(v5 ? MQTTVERSION_5 : MQTTVERSION_3_1_1);
@@ -70,8 +69,7 @@ void disable_nagle() {
 BrokerError connect_failure(const mqtt::exception& error) {
     constexpr std::array login_codes{4, 5, 0x86, 0x87, 0x8C};
     if (contains(login_codes, error.get_return_code()) || contains(login_codes, error.get_reason_code())) {
-        return BrokerError{"the broker refused the login (not authorized). Check username and password.",
-                           true};
+        return BrokerError{"the broker refused the login (not authorized). Check username and password.", true};
     }
     return BrokerError{fmt::format("the connection failed ({}).", error.what())};
 }
@@ -96,8 +94,7 @@ public:
     Client(const MqttSettings& settings, bool use_v5, Handlers session_handlers)
         : v5{use_v5},
           handlers{std::move(session_handlers)},
-          paho{paho_uri(settings), settings.client_id,
-               mqtt::create_options{v5 ? MQTTVERSION_5 : MQTTVERSION_DEFAULT}} {
+          paho{paho_uri(settings), settings.client_id, mqtt::create_options{v5 ? MQTTVERSION_5 : MQTTVERSION_DEFAULT}} {
         paho.set_callback(*this);
     }
 
@@ -116,9 +113,7 @@ public:
     mqtt::async_client paho;
 
 private:
-    void message_arrived(mqtt::const_message_ptr message) override {
-        handlers.received(message_from(*message));
-    }
+    void message_arrived(mqtt::const_message_ptr message) override { handlers.received(message_from(*message)); }
     void connection_lost(const std::string& /*cause*/) override { handlers.lost(); }
     void on_success(const mqtt::token& token) override { settle(token); }
 
@@ -132,8 +127,7 @@ private:
 
     void settle(const mqtt::token& token) const {
         const bool accepted = !v5 || token.get_reason_code() < first_failure_code;
-        const auto ticket =
-            static_cast<std::uint32_t>(reinterpret_cast<std::uintptr_t>(token.get_user_context()));
+        const auto ticket = static_cast<std::uint32_t>(reinterpret_cast<std::uintptr_t>(token.get_user_context()));
         const auto* delivery = accepted ? nullptr : dynamic_cast<const mqtt::delivery_token*>(&token);
         handlers.settled(ticket, accepted, delivery ? delivery->get_message()->get_topic() : "");
     }
@@ -157,8 +151,8 @@ bool Session::subscribe(const Subscription& subscription) {
     const int qos = subscription.for_commands ? at_least_once : 0;
     try {
         // One topic per call: several with options crash Paho 1.2.
-        const auto token = client_->paho.subscribe(
-            subscription.filter, qos, mqtt::subscribe_options{no_local, subscription.for_commands});
+        const auto token = client_->paho.subscribe(subscription.filter, qos,
+                                                   mqtt::subscribe_options{no_local, subscription.for_commands});
         client_->await(*token);
         const auto codes = token->get_subscribe_response().get_reason_codes();
         return codes.empty() || codes.front() < first_failure_code;
@@ -178,9 +172,9 @@ void Session::publish(std::uint32_t ticket, const Message& message) {
     try {
         // NOLINTNEXTLINE(performance-no-int-to-ptr): Paho carries a context only as a pointer.
         void* const context = reinterpret_cast<void*>(std::uintptr_t{ticket});
-        client_->paho.publish(mqtt::message::create(message.topic, message.payload, at_least_once,
-                                                    message.retained, properties),
-                              context, *client_);
+        client_->paho.publish(
+            mqtt::message::create(message.topic, message.payload, at_least_once, message.retained, properties), context,
+            *client_);
     } catch (const mqtt::exception& error) {
         throw BrokerError{fmt::format("the connection was lost ({}).", error.what())};
     }

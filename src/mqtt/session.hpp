@@ -33,8 +33,7 @@ public:
     };
 
     // Connects, or throws BrokerError.
-    Session(const MqttSettings& settings, MqttProtocol protocol, const std::optional<Message>& will,
-            Handlers handlers);
+    Session(const MqttSettings& settings, MqttProtocol protocol, const std::optional<Message>& will, Handlers handlers);
     Session(const Session&) = delete;
     Session& operator=(const Session&) = delete;
     ~Session();

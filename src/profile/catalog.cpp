@@ -18,8 +18,7 @@ Profile intersect(const std::vector<const Profile*>& maps) {
     std::erase_if(common.points, [&](const Point& point) {
         return std::ranges::any_of(maps, [&](const Profile* map) {
             const Point* twin = map->point(point.key);
-            return !twin || twin->address != point.address || twin->bit != point.bit ||
-                   twin->scale != point.scale;
+            return !twin || twin->address != point.address || twin->bit != point.bit || twin->scale != point.scale;
         });
     });
     // One block for each run of shared registers, so that no read crosses a disputed one.
@@ -27,8 +26,8 @@ Profile intersect(const std::vector<const Profile*>& maps) {
     for (const Block& block : maps.front()->blocks) {
         bool extends = false;
         for (int address = block.span.first; address < block.span.end(); ++address) {
-            const bool shared = std::ranges::any_of(
-                common.points, [&](const Point& point) { return point.span().contains(address); });
+            const bool shared =
+                std::ranges::any_of(common.points, [&](const Point& point) { return point.span().contains(address); });
             if (shared && extends) {
                 ++common.blocks.back().span.count;
             } else if (shared) {
@@ -62,8 +61,7 @@ void Catalog::add_directory(const std::filesystem::path& directory) {
     }
     std::vector<std::string> mistakes;
     if (error) {
-        mistakes.push_back(
-            fmt::format("{}: cannot read the profile folder: {}.", directory.string(), error.message()));
+        mistakes.push_back(fmt::format("{}: cannot read the profile folder: {}.", directory.string(), error.message()));
     }
     std::vector<std::string> ids;
     for (const auto& path : paths) {
@@ -83,8 +81,7 @@ void Catalog::add_directory(const std::filesystem::path& directory) {
 void Catalog::add(TomlFile& file, std::vector<std::string>& ids_taken) {
     Profile profile = read_profile(file);
     if (contains(ids_taken, profile.id())) {
-        file.root().reject("model",
-                           fmt::format("another file in this folder already describes {}.", profile.id()));
+        file.root().reject("model", fmt::format("another file in this folder already describes {}.", profile.id()));
     }
     for (const std::string& code : profile.product_codes) {
         if (const std::string owner = model_of(code); !owner.empty() && owner != profile.model) {
@@ -93,10 +90,9 @@ void Catalog::add(TomlFile& file, std::vector<std::string>& ids_taken) {
     }
     for (const Profile* sibling : maps_of(profile.model)) {
         if (sibling->map.empty() != profile.map.empty()) {
-            file.root().reject("model",
-                               fmt::format("every profile of the model {} needs a map and a map_test, or "
-                                           "else there can be only one.",
-                                           profile.model));
+            file.root().reject("model", fmt::format("every profile of the model {} needs a map and a map_test, or "
+                                                    "else there can be only one.",
+                                                    profile.model));
             break;
         }
     }

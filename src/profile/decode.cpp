@@ -17,8 +17,8 @@ Value scaled(int count, const Scale& scale) {
 
 int to_count(double quantity, const Scale& scale) {
     constexpr double beyond_any_register = 1e6;
-    return static_cast<int>(std::lround(
-        std::clamp(quantity * scale.counts_per_unit(), -beyond_any_register, beyond_any_register)));
+    return static_cast<int>(
+        std::lround(std::clamp(quantity * scale.counts_per_unit(), -beyond_any_register, beyond_any_register)));
 }
 
 Range fixed_range(const Scale& scale) {
@@ -46,8 +46,7 @@ Value Decoder::value(const Point& point) const {
         }
         case PointType::time: {
             const int minutes = *raw * minutes_per_time_step;
-            return *raw < time_steps_per_day ? Value{fmt::format("{:02}:{:02}", minutes / 60, minutes % 60)}
-                                             : nullptr;
+            return *raw < time_steps_per_day ? Value{fmt::format("{:02}:{:02}", minutes / 60, minutes % 60)} : nullptr;
         }
         case PointType::datetime: {
             const auto time = date_time(point);

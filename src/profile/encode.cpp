@@ -41,8 +41,7 @@ std::string allowed_numbers(const Profile& profile, const Decoder& device, const
         return fmt::format("no value with the present {}", display_name(point.selected_by));
     }
     const Range range = *device.range(point);
-    std::string text =
-        fmt::format("{} to {}", to_text(scaled(range.min, *scale)), to_text(scaled(range.max, *scale)));
+    std::string text = fmt::format("{} to {}", to_text(scaled(range.min, *scale)), to_text(scaled(range.max, *scale)));
     if (!scale->unit.empty()) {
         text += " " + scale->unit;
     }
@@ -82,8 +81,7 @@ std::optional<int> parse_count(const Point& point, const Scale& scale, std::stri
 }
 
 std::optional<LocalMinute> parse_clock(std::string_view text, const Now& now) {
-    const auto time =
-        equal_ignoring_case(trim(text), "now") ? now.local() : parse_local(text, now.utc_offset);
+    const auto time = equal_ignoring_case(trim(text), "now") ? now.local() : parse_local(text, now.utc_offset);
     if (!time) {
         return std::nullopt;
     }
@@ -97,8 +95,7 @@ bool accepts(const Decoder& device, const Point& point, int count) {
             const auto range = device.range(point);
             return range && range->contains(count);
         }
-        case PointType::choice:
-            return std::ranges::find(point.options, count, &Option::count) != point.options.end();
+        case PointType::choice: return std::ranges::find(point.options, count, &Option::count) != point.options.end();
         case PointType::time: return count >= 0 && count < time_steps_per_day;
         case PointType::boolean:
         case PointType::action: return count == 0 || count == 1;
@@ -113,8 +110,7 @@ std::string allowed_values(const Profile& profile, const Registers& registers, c
         case PointType::boolean: return "true or false (also on, off, 1, 0)";
         case PointType::action: return "true (also on, 1, press)";
         case PointType::time: return "a time of day from 00:00 to 23:50";
-        case PointType::datetime:
-            return "now, or a date and time such as 2026-01-31T06:30, in the years 2000 to 2099";
+        case PointType::datetime: return "now, or a date and time such as 2026-01-31T06:30, in the years 2000 to 2099";
         case PointType::choice: break;
     }
     std::vector<std::string> options;

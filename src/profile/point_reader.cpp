@@ -85,8 +85,7 @@ std::vector<Option> read_options(TomlTable row) {
     for (const std::string& key : table.keys()) {
         options.push_back({count_key(table, key).value_or(0), read_identifier(table, key)});
         if (options.back().name == "none") {
-            table.reject(key,
-                         "Home Assistant takes an option called \"none\" for unknown: choose another name.");
+            table.reject(key, "Home Assistant takes an option called \"none\" for unknown: choose another name.");
         }
     }
     if (options.empty()) {
@@ -153,9 +152,8 @@ void check_shape(TomlTable row, const Point& point) {
         row.reject("bit", "a bit can only be a boolean or an action.");
     }
     if (point.bit && point.writable && (point.role != Role::status || *point.bit > 7)) {
-        row.reject(
-            "bit",
-            "a writable bit must be one of bits 0 to 7 of a status register: its mask takes the high byte.");
+        row.reject("bit",
+                   "a writable bit must be one of bits 0 to 7 of a status register: its mask takes the high byte.");
     }
     if (point.role == Role::alarm && point.type != PointType::boolean) {
         row.reject("type", "an alarm must be a bit or a boolean.");
@@ -173,12 +171,20 @@ void check_shape(TomlTable row, const Point& point) {
 
 }  // namespace
 
+std::string read_name(TomlTable table) {
+    const auto name = table.text("name");
+    if (name && trim(*name).empty()) {
+        table.reject("name", "name is blank: write what people should see.");
+    }
+    return name.value_or("");
+}
+
 std::string read_identifier(TomlTable table, std::string_view key) {
     const auto text = table.text(key);
     std::string identifier = lowercase(trim(text.value_or("")));
     if (text && !is_identifier(identifier)) {
-        table.reject(key, fmt::format("\"{}\" must start with a letter and hold only letters, digits and _.",
-                                      printable(*text)));
+        table.reject(
+            key, fmt::format("\"{}\" must start with a letter and hold only letters, digits and _.", printable(*text)));
     }
     return identifier;
 }
@@ -198,7 +204,7 @@ Point read_point(TomlTable row, BlockDefaults defaults, const ScaleSets& scale_s
     row.require({"register", "key", "name"});
     const auto role = row.choice("role", role_names);
     Point point{.key = read_identifier(row, "key"),
-                .name = row.text("name").value_or(""),
+                .name = read_name(row),
                 .code = row.text("code").value_or(""),
                 .note = row.text("note").value_or(""),
                 .role = role ? static_cast<Role>(*role) : defaults.role,

@@ -19,6 +19,8 @@ ScaleSets read_scale_sets(TomlTable table);
 // Reads one row of a profile, checking all that does not involve other points.
 Point read_point(TomlTable row, BlockDefaults defaults, const ScaleSets& scale_sets);
 
+// A name for people, which must not be blank.
+std::string read_name(TomlTable table);
 // Lower-case letters, digits and _, starting with a letter: safe in topics, ids and templates.
 std::string read_identifier(TomlTable table, std::string_view key);
 

@@ -87,8 +87,7 @@ const Point* Profile::find(std::string_view key_or_code) const {
 }
 
 std::string Profile::no_such_point(std::string_view key_or_code) const {
-    return "The " + name + " has no point \"" + printable(key_or_code) + "\"." +
-           suggestion(key_or_code, keys());
+    return "The " + name + " has no point \"" + printable(key_or_code) + "\"." + suggestion(key_or_code, keys());
 }
 
 std::vector<std::string> Profile::keys() const {

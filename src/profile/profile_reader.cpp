@@ -22,8 +22,7 @@ Block read_block(TomlTable table, const Profile& profile) {
             table.reject("together", "together must lie inside its block and span at most 10 registers.");
         }
     }
-    if (std::ranges::any_of(profile.blocks,
-                            [&](const Block& other) { return other.span.overlaps(block.span); })) {
+    if (std::ranges::any_of(profile.blocks, [&](const Block& other) { return other.span.overlaps(block.span); })) {
         table.reject("first", "this block overlaps an earlier one.");
     }
     return block;
@@ -36,8 +35,7 @@ void check_place(TomlTable row, const Point& point, const Block& block, const Pr
     }
     for (const std::string& name : {point.key, point.code}) {
         if (!name.empty() && profile.find(name)) {
-            row.reject("key",
-                       fmt::format("\"{}\" already names another point (letter case does not count).", name));
+            row.reject("key", fmt::format("\"{}\" already names another point (letter case does not count).", name));
         }
     }
     for (const Point& other : profile.points) {
@@ -114,7 +112,7 @@ Profile read_profile(TomlFile& file) {
     root.require({"model", "name", "product_codes", "block"});
     Profile profile{.model = read_identifier(root, "model"),
                     .map = read_identifier(root, "map"),
-                    .name = root.text("name").value_or(""),
+                    .name = read_name(root),
                     .product_codes = root.texts("product_codes")};
     if (root.has("map") || root.has("map_test")) {
         root.require({"map", "map_test"});
@@ -143,8 +141,7 @@ Profile read_profile(TomlFile& file) {
     if (root.has("temperature_alarm")) {
         profile.temperature_alarm = read_temperature_alarm(root.table("temperature_alarm"), profile);
     }
-    if (std::ranges::none_of(profile.points,
-                             [](const Point& point) { return point.role < Role::setpoint; })) {
+    if (std::ranges::none_of(profile.points, [](const Point& point) { return point.role < Role::setpoint; })) {
         root.reject("block", "a profile needs at least one measurement, input, output or alarm to poll.");
     }
     file.finish();

@@ -15,8 +15,8 @@ std::string short_name(const Profile& profile, const std::string& key) {
 
 std::string scale_text(const Scale& scale) {
     const Range range = fixed_range(scale);
-    std::string text{trim(fmt::format("{} to {} {}", to_text(scaled(range.min, scale)),
-                                      to_text(scaled(range.max, scale)), scale.unit))};
+    std::string text{trim(
+        fmt::format("{} to {} {}", to_text(scaled(range.min, scale)), to_text(scaled(range.max, scale)), scale.unit))};
     if (scale.broken_below) {
         text += fmt::format(", broken below {}", *scale.broken_below);
     }
@@ -33,8 +33,7 @@ void add_values(std::vector<std::string>& facts, const Profile& profile, const P
         facts.push_back(point.role == Role::alarm ? name_of(point.severity) : name_of(point.type));
     }
     for (const auto& [count, scale] : point.scales) {
-        facts.push_back(
-            fmt::format("{} = {}: {}", short_name(profile, point.selected_by), count, scale_text(scale)));
+        facts.push_back(fmt::format("{} = {}: {}", short_name(profile, point.selected_by), count, scale_text(scale)));
     }
     for (const Option& option : point.options) {
         facts.push_back(fmt::format("{} `{}`", option.count, option.name));
@@ -42,19 +41,18 @@ void add_values(std::vector<std::string>& facts, const Profile& profile, const P
 }
 
 void add_rules(std::vector<std::string>& facts, const Profile& profile, const Point& point) {
-    const auto add_bound = [&](const std::optional<Bound>& bound, const char* inclusive,
-                               const char* exclusive, char sign) {
+    const auto add_bound = [&](const std::optional<Bound>& bound, const char* inclusive, const char* exclusive,
+                               char sign) {
         if (bound) {
-            facts.push_back(fmt::format(
-                "{} {}{}", bound->exclusive ? exclusive : inclusive, short_name(profile, bound->key),
-                bound->margin != 0 ? fmt::format(" {} {}", sign, bound->margin) : ""));
+            facts.push_back(fmt::format("{} {}{}", bound->exclusive ? exclusive : inclusive,
+                                        short_name(profile, bound->key),
+                                        bound->margin != 0 ? fmt::format(" {} {}", sign, bound->margin) : ""));
         }
     };
     add_bound(point.lower, "at least", "above", '+');
     add_bound(point.upper, "at most", "below", '-');
     for (const Condition& condition : point.null_when) {
-        facts.push_back(
-            fmt::format("null when {} = {}", short_name(profile, condition.key), condition.count));
+        facts.push_back(fmt::format("null when {} = {}", short_name(profile, condition.key), condition.count));
     }
     if (point.held) {
         facts.push_back(point.hold_duration ? "held for " + format_duration(*point.hold_duration) : "held");
@@ -93,8 +91,7 @@ bit 1 of it. A range shows its step in its decimals. Where a manual gives number
         text += fmt::format("\n## {}{}\n\nModel `{}`, product code {}.\n\n", profile.name,
                             profile.map.empty() ? "" : ", map " + profile.map, profile.model,
                             join(profile.product_codes, " or "));
-        text +=
-            "| Register | Code | Key | Name | Topic | Writable | Values |\n|---|---|---|---|---|---|---|\n";
+        text += "| Register | Code | Key | Name | Topic | Writable | Values |\n|---|---|---|---|---|---|---|\n";
         for (const Point& point : profile.points) {
             text += point_row(profile, point);
         }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <ranges>
 #include <span>
 
 namespace pego {
@@ -70,12 +71,10 @@ private:
     }
 
     double x(std::chrono::sys_seconds time) const {
-        return plot_left + (plot_right - plot_left) * to_seconds(time - period_.begin) /
-                               to_seconds(period_.end - period_.begin);
+        return plot_left +
+               (plot_right - plot_left) * to_seconds(time - period_.begin) / to_seconds(period_.end - period_.begin);
     }
-    double middle(const Stretch& stretch) const {
-        return (x(stretch.period.begin) + x(stretch.period.end)) / 2;
-    }
+    double middle(const Stretch& stretch) const { return (x(stretch.period.begin) + x(stretch.period.end)) / 2; }
     double y(double value) const {
         return plot_bottom - (plot_bottom - plot_top) * (value - lowest_) / (highest_ - lowest_);
     }
@@ -84,8 +83,8 @@ private:
         std::chrono::sys_seconds covered = period_.begin;
         const auto shade_until = [&](std::chrono::sys_seconds end) {
             if (end > covered) {
-                add(R"(<rect class="gap" x="{:.1f}" y="{}" width="{:.1f}" height="{}"/>)", x(covered),
-                    plot_top, std::max(1.5, x(end) - x(covered)), plot_bottom - plot_top);
+                add(R"(<rect class="gap" x="{:.1f}" y="{}" width="{:.1f}" height="{}"/>)", x(covered), plot_top,
+                    std::max(1.5, x(end) - x(covered)), plot_bottom - plot_top);
             }
         };
         for (const Stretch& stretch : series_.stretches) {
@@ -132,11 +131,11 @@ private:
             add(" {:.1f} {:.1f}", middle(stretch), y(stretch.figures.max));
         }
         add(" {0:.1f} {1:.1f} {0:.1f} {2:.1f}", end, y(run.back().figures.max), y(run.back().figures.min));
-        for (auto stretch = run.rbegin(); stretch != run.rend(); ++stretch) {
-            add(" {:.1f} {:.1f}", middle(*stretch), y(stretch->figures.min));
+        for (const Stretch& stretch : std::views::reverse(run)) {
+            add(" {:.1f} {:.1f}", middle(stretch), y(stretch.figures.min));
         }
-        add(R"( {0:.1f} {1:.1f}Z"/><path class="mean" d="M{0:.1f} {2:.1f})", begin,
-            y(run.front().figures.min), y(run.front().figures.mean()));
+        add(R"( {0:.1f} {1:.1f}Z"/><path class="mean" d="M{0:.1f} {2:.1f})", begin, y(run.front().figures.min),
+            y(run.front().figures.mean()));
         for (const Stretch& stretch : run) {
             add(" {:.1f} {:.1f}", middle(stretch), y(stretch.figures.mean()));
         }
@@ -148,8 +147,7 @@ private:
         const std::vector<Stretch>& all = series_.stretches;
         for (auto first = all.begin(); first != all.end();) {
             const std::optional<double> limit = (*first).*which;
-            const auto next =
-                std::find_if(first, all.end(), [&](const Stretch& each) { return each.*which != limit; });
+            const auto next = std::find_if(first, all.end(), [&](const Stretch& each) { return each.*which != limit; });
             if (limit && *limit >= lowest_ && *limit <= highest_) {
                 add(R"(<path class="limit" d="M{:.1f} {:.1f}H{:.1f}"/>)", x(first->period.begin), y(*limit),
                     x(std::prev(next)->period.end));

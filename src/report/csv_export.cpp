@@ -30,8 +30,8 @@ public:
         const bool needs_quotes = value.find_first_of(",;\"\t\r\n") != std::string_view::npos;
         row_ += needs_quotes ? "\"" : "";
         row_ += runs ? "'" : "";
-        for (std::size_t i = 0; i < value.size(); ++i) {
-            row_.append(value[i] == '"' ? 2 : 1, value[i]);
+        for (const char c : value) {
+            row_.append(c == '"' ? 2 : 1, c);
         }
         row_ += needs_quotes ? "\"" : "";
         return end_cell();
@@ -49,8 +49,7 @@ public:
 
     CsvWriter& field(const Json& payload, const char* key) {
         const Json value = payload.is_object() ? payload.value(key, Json()) : Json();
-        return value.is_string() ? text(value.get<std::string>())
-                                 : number(value.is_null() ? "" : dump(value));
+        return value.is_string() ? text(value.get<std::string>()) : number(value.is_null() ? "" : dump(value));
     }
 
     void end_row() {
@@ -75,8 +74,8 @@ private:
 void export_readings(const Archive& archive, const Selection& selection, CsvStyle style, std::ostream& out) {
     CsvWriter csv{style,
                   out,
-                  {"time", "device", "label", "point", "unit", "min", "mean", "max", "low_limit",
-                   "high_limit", "seconds_outside"}};
+                  {"time", "device", "label", "point", "unit", "min", "mean", "max", "low_limit", "high_limit",
+                   "seconds_outside"}};
     std::chrono::sys_seconds formatted_start = std::chrono::sys_seconds::min();
     std::string time;
     archive.for_each_summary(selection.days.period(), [&](const Series& series, const Summary& summary) {
@@ -94,8 +93,7 @@ void export_readings(const Archive& archive, const Selection& selection, CsvStyl
             .quantity(std::clamp<Thousandths>(mean, summary.min, summary.max))
             .quantity(summary.max);
         csv.quantity(summary.low_limit).quantity(summary.high_limit);
-        csv.number(summary.low_limit || summary.high_limit ? std::to_string(summary.outside_limits.count())
-                                                           : "")
+        csv.number(summary.low_limit || summary.high_limit ? std::to_string(summary.outside_limits.count()) : "")
             .end_row();
     });
 }
@@ -103,8 +101,8 @@ void export_readings(const Archive& archive, const Selection& selection, CsvStyl
 void export_events(const Archive& archive, const Selection& selection, CsvStyle style, std::ostream& out) {
     CsvWriter csv{style,
                   out,
-                  {"time", "device", "label", "type", "key", "code", "severity", "text", "duration", "peak",
-                   "old", "new", "source", "reason", "id"}};
+                  {"time", "device", "label", "type", "key", "code", "severity", "text", "duration", "peak", "old",
+                   "new", "source", "reason", "id"}};
     archive.for_each_event(selection.days.period(), [&](const Event& event) {
         const ChosenDevice* device = selection.find(event.device);
         if (!device) {
@@ -114,8 +112,8 @@ void export_events(const Archive& archive, const Selection& selection, CsvStyle 
         csv.text(format_with_offset(std::chrono::floor<std::chrono::seconds>(event.time)))
             .text(device->name)
             .text(device->label);
-        for (const char* key : {"type", "key", "code", "severity", "text", "duration", "peak", "old", "new",
-                                "source", "reason", "id"}) {
+        for (const char* key :
+             {"type", "key", "code", "severity", "text", "duration", "peak", "old", "new", "source", "reason", "id"}) {
             csv.field(payload, key);
         }
         csv.end_row();

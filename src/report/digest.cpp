@@ -25,8 +25,7 @@ bool belongs_in_report(const Series& series, const Archive& archive) {
 }
 
 void extend_chart(std::vector<Stretch>& stretches, const Summary& summary, chrono::seconds widest) {
-    Stretch next{
-        {summary.start, summary.end()}, {}, in_units(summary.low_limit), in_units(summary.high_limit)};
+    Stretch next{{summary.start, summary.end()}, {}, in_units(summary.low_limit), in_units(summary.high_limit)};
     const Stretch* last = stretches.empty() ? nullptr : &stretches.back();
     if (last && last->period.end >= summary.start && summary.end() - last->period.begin <= widest &&
         last->low_limit == next.low_limit && last->high_limit == next.high_limit) {
@@ -59,8 +58,8 @@ void add_readings(Digest& digest, const Archive& archive) {
         }
     });
     for (const auto& [id, series] : archive.series()) {
-        const auto device = std::ranges::find(digest.devices, series.device,
-                                              [](const auto& each) { return each.device.name; });
+        const auto device =
+            std::ranges::find(digest.devices, series.device, [](const auto& each) { return each.device.name; });
         const auto entry = found.find(&series);
         if (device != digest.devices.end() && entry != found.end() && !entry->second.whole.empty()) {
             device->series.push_back(std::move(entry->second));
@@ -69,8 +68,7 @@ void add_readings(Digest& digest, const Archive& archive) {
 }
 
 // Pairs each start with its end. `open` maps an alarm's key to its place in `incidents`.
-void follow_event(std::vector<Incident>& incidents, std::map<std::string, std::size_t>& open,
-                  const Event& event) {
+void follow_event(std::vector<Incident>& incidents, std::map<std::string, std::size_t>& open, const Event& event) {
     const Json payload = Json::parse(event.payload, nullptr, false);
     if (!payload.is_object()) {
         return;
@@ -99,8 +97,7 @@ void follow_event(std::vector<Incident>& incidents, std::map<std::string, std::s
     if (const auto place = open.extract(key)) {
         Incident& ended = incidents.at(place.mapped());
         ended.ended = time;
-        ended.duration =
-            duration.is_number() ? chrono::seconds{duration.get<std::int64_t>()} : time - ended.began;
+        ended.duration = duration.is_number() ? chrono::seconds{duration.get<std::int64_t>()} : time - ended.began;
         ended.peak = payload.contains("peak") ? std::optional{payload["peak"].get<double>()} : std::nullopt;
     }
 }
@@ -110,8 +107,8 @@ void add_incidents(Digest& digest, const Archive& archive) {
     const Period always{{}, chrono::sys_days{chrono::year{9999} / 1 / 1}};
     std::map<std::string, std::map<std::string, std::size_t>> open;
     archive.for_each_event(always, [&](const Event& event) {
-        const auto device = std::ranges::find(digest.devices, event.device,
-                                              [](const auto& each) { return each.device.name; });
+        const auto device =
+            std::ranges::find(digest.devices, event.device, [](const auto& each) { return each.device.name; });
         if (device != digest.devices.end()) {
             follow_event(device->incidents, open[event.device], event);
         }

@@ -47,8 +47,7 @@ std::string spoken(std::chrono::seconds time) {
         return time <= 0s ? "none" : fmt::format("{} s", time.count());
     }
     const auto minutes = std::chrono::round<std::chrono::minutes>(time).count();
-    return minutes < 60 ? fmt::format("{} min", minutes)
-                        : fmt::format("{} h {:02} min", minutes / 60, minutes % 60);
+    return minutes < 60 ? fmt::format("{} min", minutes) : fmt::format("{} h {:02} min", minutes / 60, minutes % 60);
 }
 
 std::string tenths(double value) {
@@ -65,8 +64,7 @@ std::string heading(const Series& series) {
 }
 
 bool has_limits(const SeriesDigest& series) {
-    return std::ranges::any_of(series.stretches,
-                               [](const Stretch& each) { return each.low_limit || each.high_limit; });
+    return std::ranges::any_of(series.stretches, [](const Stretch& each) { return each.low_limit || each.high_limit; });
 }
 
 constexpr std::string_view figure_headings =
@@ -103,8 +101,7 @@ void write_overview(const Digest& digest, std::ostream& out) {
                        figure_cells(series ? series->whole : Figures{}, digest.period,
                                     series != nullptr && has_limits(*series)));
             if (row == 0) {
-                fmt::print(out, R"(<td rowspan="{}"{}>{}</td>)", rows, alarms > 0 ? R"( class="bad")" : "",
-                           alarms);
+                fmt::print(out, R"(<td rowspan="{}"{}>{}</td>)", rows, alarms > 0 ? R"( class="bad")" : "", alarms);
             }
             out << "</tr>\n";
         }
@@ -121,9 +118,9 @@ std::string limits_caption(const SeriesDigest& series) {
     for (const Stretch& each : series.stretches) {
         if (each.low_limit && each.high_limit &&
             (!previous || each.low_limit != previous->low_limit || each.high_limit != previous->high_limit)) {
-            spells.push_back(fmt::format(
-                "{:g} to {:g} {}{}", *each.low_limit, *each.high_limit, escaped(series.series.unit),
-                previous ? format_in_zone(each.period.begin, " from %Y-%m-%d %H:%M") : ""));
+            spells.push_back(fmt::format("{:g} to {:g} {}{}", *each.low_limit, *each.high_limit,
+                                         escaped(series.series.unit),
+                                         previous ? format_in_zone(each.period.begin, " from %Y-%m-%d %H:%M") : ""));
             previous = &each;
         }
     }
@@ -135,18 +132,15 @@ void write_days(const SeriesDigest& series, const Digest& digest, std::ostream& 
     for (std::size_t day = 0; day < series.days.size(); ++day) {
         const Period period = digest.day_periods[day];
         if (period.end > period.begin || !series.days[day].empty()) {
-            rows.push_back(fmt::format(R"(<tr><td class="text">{}</td>{}</tr>)",
-                                       format_day(day_of(period.begin)),
+            rows.push_back(fmt::format(R"(<tr><td class="text">{}</td>{}</tr>)", format_day(day_of(period.begin)),
                                        figure_cells(series.days[day], period, has_limits(series))));
         }
     }
     // Two tables side by side keep a month on one sheet.
-    const std::size_t per_table =
-        rows.size() > 8 ? std::min<std::size_t>(16, (rows.size() + 1) / 2) : rows.size();
+    const std::size_t per_table = rows.size() > 8 ? std::min<std::size_t>(16, (rows.size() + 1) / 2) : rows.size();
     out << R"(<div class="days">)";
     for (std::size_t first = 0; first < rows.size(); first += per_table) {
-        fmt::print(out, "<table><thead><tr><th class=\"text\">Day</th>{}</tr></thead>\n{}</table>\n",
-                   figure_headings,
+        fmt::print(out, "<table><thead><tr><th class=\"text\">Day</th>{}</tr></thead>\n{}</table>\n", figure_headings,
                    join(std::span{rows}.subspan(first, std::min(per_table, rows.size() - first)), "\n"));
     }
     out << "</div>\n";
@@ -161,29 +155,26 @@ void write_incidents(const DeviceDigest& device, std::ostream& out) {
     out << R"(<div class="wide"><table><thead><tr><th class="text">What</th><th>Began</th><th>Ended</th><th>Lasted</th><th>Peak</th></tr></thead>)";
     for (const Incident& incident : device.incidents) {
         constexpr const char* pattern = "%Y-%m-%d %H:%M %Z";
-        fmt::print(
-            out, "<tr><td class=\"text{}\">{}</td>{}{}{}{}</tr>\n", incident.critical ? " bad" : "",
-            escaped(incident.text), cell(format_in_zone(incident.began, pattern)),
-            cell(incident.ended ? format_in_zone(*incident.ended, pattern) : "not ended", !incident.ended),
-            cell(incident.duration ? spoken(std::max<std::chrono::seconds>(1s, *incident.duration)) : ""),
-            cell(incident.peak ? tenths(*incident.peak) + " °C" : ""));
+        fmt::print(out, "<tr><td class=\"text{}\">{}</td>{}{}{}{}</tr>\n", incident.critical ? " bad" : "",
+                   escaped(incident.text), cell(format_in_zone(incident.began, pattern)),
+                   cell(incident.ended ? format_in_zone(*incident.ended, pattern) : "not ended", !incident.ended),
+                   cell(incident.duration ? spoken(std::max<std::chrono::seconds>(1s, *incident.duration)) : ""),
+                   cell(incident.peak ? tenths(*incident.peak) + " °C" : ""));
     }
     out << "</table></div>\n";
 }
 
-void write_device(const DeviceDigest& device, const Digest& digest, const std::string& dates,
-                  std::ostream& out) {
+void write_device(const DeviceDigest& device, const Digest& digest, const std::string& dates, std::ostream& out) {
     fmt::print(out, "<section id=\"{}\"><h2>{} <small>{} · {}</small></h2>\n", slug(device.device.name),
                escaped(device.device.label), escaped(device.device.name), dates);
     if (device.series.empty()) {
         out << "<p class=\"bad\">Nothing was recorded in this period.</p>\n";
     }
     for (const SeriesDigest& series : device.series) {
-        fmt::print(
-            out,
-            "<h3>{}</h3>\n<figure>{}<figcaption>Line: mean. Band: minimum to maximum. Grey: no record. {}"
-            "</figcaption></figure>\n",
-            heading(series.series), draw_chart(series, digest), limits_caption(series));
+        fmt::print(out,
+                   "<h3>{}</h3>\n<figure>{}<figcaption>Line: mean. Band: minimum to maximum. Grey: no record. {}"
+                   "</figcaption></figure>\n",
+                   heading(series.series), draw_chart(series, digest), limits_caption(series));
         write_days(series, digest, out);
     }
     write_incidents(device, out);

@@ -53,9 +53,8 @@ DayRange parse_days(const std::string& text, std::string_view option) {
                     is_day ? chrono::local_days{first} : chrono::local_days{month / chrono::last}};
         }
     }
-    throw InputError{
-        fmt::format("{} takes a date such as 2026-01-31, or a month such as 2026-01, not \"{}\".", option,
-                    printable(text))};
+    throw InputError{fmt::format("{} takes a date such as 2026-01-31, or a month such as 2026-01, not \"{}\".", option,
+                                 printable(text))};
 }
 
 std::string format_day(chrono::local_days day) {

@@ -27,18 +27,15 @@ std::vector<ChosenDevice> choose_devices(const Settings& settings, const Archive
         }
     }
     const auto is_among = [](const std::string& name, const std::vector<std::string>& others) {
-        return std::ranges::any_of(
-            others, [&](const std::string& other) { return equal_ignoring_case(name, other); });
+        return std::ranges::any_of(others, [&](const std::string& other) { return equal_ignoring_case(name, other); });
     };
     for (const std::string& name : names) {
         if (!is_among(name, known)) {
-            throw InputError{
-                fmt::format("There is no device \"{}\" in the settings or the journal. They have: {}.",
-                            printable(name), join(known))};
+            throw InputError{fmt::format("There is no device \"{}\" in the settings or the journal. They have: {}.",
+                                         printable(name), join(known))};
         }
     }
-    std::erase_if(
-        devices, [&](const ChosenDevice& device) { return !names.empty() && !is_among(device.name, names); });
+    std::erase_if(devices, [&](const ChosenDevice& device) { return !names.empty() && !is_among(device.name, names); });
     return devices;
 }
 

@@ -33,8 +33,7 @@ Json on_register(std::span<const std::string_view> words, Unit& unit) {
 void set_point(Unit& unit, const Point& point, std::string_view text, const Now& now) {
     const Scale* scale = unit.decoder().scale(point);
     const auto count = scale ? parse_count(point, *scale, text) : std::nullopt;
-    if (const auto time =
-            point.type == PointType::datetime && point.writable ? parse_clock(text, now) : std::nullopt) {
+    if (const auto time = point.type == PointType::datetime && point.writable ? parse_clock(text, now) : std::nullopt) {
         unit.set_clock(*time, now.instant);
     } else if (count) {
         unit.pin(point, *count);
@@ -57,17 +56,18 @@ Json on_point(std::span<const std::string_view> words, Unit& unit, const Now& no
     return json_of(unit.decoder().value(*point));
 }
 
-Json carry_out(std::span<const std::string_view> words, Plant& plant, const WireStats& stats,
-               const Now& now) {
-    static const std::map<std::string_view, std::size_t> word_counts{
-        {"set", 4}, {"release", 3}, {"get", 3}, {"off", 2}, {"on", 2}, {"stats", 1}};
+Json carry_out(std::span<const std::string_view> words, Plant& plant, const WireStats& stats, const Now& now) {
+    static const std::map<std::string_view, std::size_t> word_counts{{"set", 4}, {"release", 3}, {"get", 3},
+                                                                     {"off", 2}, {"on", 2},      {"stats", 1}};
     if (words.empty() || !word_counts.contains(words[0]) || word_counts.at(words[0]) != words.size()) {
         throw InputError{fmt::format("The commands are: {}.", console_help)};
     }
     if (words[0] == "stats") {
         return {{"requests", stats.requests},
                 {"too_early", stats.too_early},
-                {"busy_seconds", to_seconds(stats.busy)}, {"reads_answered", stats.reads_answered}, {"last_write", to_seconds(stats.last_write.time_since_epoch())}};
+                {"busy_seconds", to_seconds(stats.busy)},
+                {"reads_answered", stats.reads_answered},
+                {"last_write", to_seconds(stats.last_write.time_since_epoch())}};
     }
     const int address = whole_number(words[1], 1, highest_unit_address);
     Unit* unit = plant.unit(address);

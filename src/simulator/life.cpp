@@ -82,8 +82,7 @@ void ColdRoom::run_thermostat(Unit& unit) {
     unit.switch_to("compressor", may_run && calling_ && !heats);
     unit.switch_to("heating", may_run && calling_ && heats);
     const double fan_mode = unit.get("fan_mode");
-    unit.switch_to("fans",
-                   may_run && !unit.is_on("door_open") && (fan_mode == 0 || (fan_mode == 1 && calling_)));
+    unit.switch_to("fans", may_run && !unit.is_on("door_open") && (fan_mode == 0 || (fan_mode == 1 && calling_)));
 }
 
 void ColdRoom::watch_temperature(Unit& unit) {
@@ -108,14 +107,12 @@ void ColdRoom::watch_temperature(Unit& unit) {
 
 void Humidifier::live_one_second(Unit& unit, int age) {
     constexpr int forced_by_modbus = 8;
-    const double shortfall =
-        (unit.get("humidity_setpoint") - humidity_) / std::max(1.0, unit.get("proportional_band"));
+    const double shortfall = (unit.get("humidity_setpoint") - humidity_) / std::max(1.0, unit.get("proportional_band"));
     const double demand = unit.get("operating_mode") == forced_by_modbus
                               ? unit.get("steam_forcing")
                               : std::clamp(shortfall, 0.0, 1.0) * unit.get("steam_output");
     const int flush_interval = std::max(1, static_cast<int>(unit.get("deconcentration_interval"))) * minute;
-    const bool draining =
-        unit.is_on("drain_forcing") || (demand > 0 && age % flush_interval >= flush_interval - 5);
+    const bool draining = unit.is_on("drain_forcing") || (demand > 0 && age % flush_interval >= flush_interval - 5);
     const double steam = unit.is_on("standby") || draining ? 0 : demand;
 
     approach(humidity_, 58 + 4 * wave(age, 20 * minute), 600);
@@ -143,9 +140,8 @@ void Probes::live_one_second(Unit& unit, int age) {
         any_enabled = any_enabled || scale != nullptr;
         const double width = scale ? scale->max - scale->min : 0;
         const double level = scale && scale->unit == "%" ? 0.62 : 0.4;
-        unit.put(
-            point.key,
-            scale ? scale->min + width * (level + 0.012 * wave(age + point.address * 70, 7 * minute)) : 0);
+        unit.put(point.key,
+                 scale ? scale->min + width * (level + 0.012 * wave(age + point.address * 70, 7 * minute)) : 0);
     }
     unit.switch_to("all_inputs_disabled", !any_enabled);
     unit.switch_to("alarm_relay", std::ranges::any_of(unit.profile().points, [&](const Point& point) {

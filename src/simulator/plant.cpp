@@ -17,9 +17,8 @@ std::optional<std::variant<Operation, Refusal>> understand(ByteView message) {
             if (message.size() != 6) {
                 return std::nullopt;
             }
-            return message[1] == read_function
-                       ? Operation{ReadRegisters{{word_at(message, 2), word_at(message, 4)}}}
-                       : Operation{WriteRegister{word_at(message, 2), word_at(message, 4)}};
+            return message[1] == read_function ? Operation{ReadRegisters{{word_at(message, 2), word_at(message, 4)}}}
+                                               : Operation{WriteRegister{word_at(message, 2), word_at(message, 4)}};
         case identify_function:
             if (message.size() != 5) {
                 return std::nullopt;
@@ -50,8 +49,7 @@ Bytes reply_message(ByteView request, const Reply& reply) {
                    },
                    [&](const Identity& identity) {
                        const std::array objects{identity.vendor, identity.product_code, identity.revision};
-                       for (const int byte :
-                            {int{identify_mei_type}, 1, 1, 0, 0, 3 - request[first_object_offset]}) {
+                       for (const int byte : {int{identify_mei_type}, 1, 1, 0, 0, 3 - request[first_object_offset]}) {
                            append(byte);
                        }
                        for (std::size_t id = request[first_object_offset]; id < objects.size(); ++id) {
@@ -88,8 +86,7 @@ void Plant::advance(Instant now) {
     for (; seconds_lived_ < seconds_due; ++seconds_lived_) {
         for (auto& [address, member] : members_) {
             const int age = static_cast<int>(seconds_lived_ % week) + (address - 1) * 227;
-            std::visit([&unit = member.unit, age](auto& life) { life.live_one_second(unit, age); },
-                       member.life);
+            std::visit([&unit = member.unit, age](auto& life) { life.live_one_second(unit, age); }, member.life);
         }
     }
 }
@@ -106,8 +103,8 @@ Bytes Plant::answer(ByteView frame, Instant now) {
     }
     advance(now);
     const auto* operation = std::get_if<Operation>(&*request);
-    return with_crc(reply_message(
-        message, operation ? member.unit.answer(*operation, now) : std::get<Refusal>(*request)));
+    return with_crc(
+        reply_message(message, operation ? member.unit.answer(*operation, now) : std::get<Refusal>(*request)));
 }
 
 }  // namespace pego::sim

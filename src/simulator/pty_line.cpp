@@ -56,8 +56,7 @@ void PtyLine::serve() {
     const auto count = ::read(master_.get(), input.data(), input.size());
     const Instant now = steady_now();
     if (count > 0) {
-        if (request_.empty() || request_.size() > longest_frame ||
-            now - last_input_ > settings_.frame_gap()) {
+        if (request_.empty() || request_.size() > longest_frame || now - last_input_ > settings_.frame_gap()) {
             request_.clear();
             request_began_ = now;
         }

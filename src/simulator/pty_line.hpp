@@ -13,7 +13,7 @@ namespace pego::sim {
 struct WireStats {
     std::int64_t requests = 0;
     std::int64_t too_early = 0;
-    Duration busy{};  // frames, and the gap that must follow each
+    Duration busy{};                             // frames, and the gap that must follow each
     std::map<int, std::int64_t> reads_answered;  // by first register
     Instant last_write;
 };

@@ -13,9 +13,8 @@ Unit::Unit(const Profile& profile, const Now& now) : profile_{&profile} {
         }
     }
     apply_factory_settings(*this);
-    const auto clock = std::ranges::find_if(profile.points, [](const Point& point) {
-        return point.type == PointType::datetime && point.writable;
-    });
+    const auto clock = std::ranges::find_if(
+        profile.points, [](const Point& point) { return point.type == PointType::datetime && point.writable; });
     if (clock != profile.points.end()) {
         clock_ = &*clock;
         set_clock(now.local(), now.instant - now.wall.time_since_epoch() % 1min);
@@ -53,9 +52,8 @@ Reply Unit::read(Span span) const {
 }
 
 Reply Unit::write(WriteRegister request, Instant now) {
-    const auto point = std::ranges::find_if(profile_->points, [&](const Point& each) {
-        return each.writable && each.span().contains(request.address);
-    });
+    const auto point = std::ranges::find_if(
+        profile_->points, [&](const Point& each) { return each.writable && each.span().contains(request.address); });
     if (point == profile_->points.end() || !registers_.get(request.address)) {
         return Refusal{illegal_address};
     }

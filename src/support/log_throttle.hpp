@@ -14,9 +14,7 @@ class LogThrottle {
 public:
     // `message`, with a count of those held back, if it is time to log about `subject` again.
     std::optional<std::string> admit(const std::string& subject, const std::string& message, Instant now);
-    std::optional<std::string> admit(const std::string& message, Instant now) {
-        return admit(message, message, now);
-    }
+    std::optional<std::string> admit(const std::string& message, Instant now) { return admit(message, message, now); }
 
     // The last message of each subject that has fallen silent while held back, oldest first. Without these, the
     // log could end on "online" for a device that is not.

@@ -48,8 +48,7 @@ std::optional<HostAndPort> parse_host_and_port(std::string_view url, std::option
     const std::string_view host = bracketed ? rest.substr(1, host_end - 1) : rest.substr(0, host_end);
     const std::string_view port = rest.substr(host_end + (bracketed ? 1 : 0));
     std::optional<int> number = port.empty() ? default_port : std::nullopt;
-    if (port.size() > 1 && port.size() <= 6 &&
-        has_shape(port, std::string_view{":00000"}.substr(0, port.size()))) {
+    if (port.size() > 1 && port.size() <= 6 && has_shape(port, std::string_view{":00000"}.substr(0, port.size()))) {
         number = digits_at(port, 1, 5);
     }
     if (host.empty() || host.find_first_of("/@ ?#") != std::string_view::npos || !number || *number < 1 ||
@@ -62,10 +61,8 @@ std::optional<HostAndPort> parse_host_and_port(std::string_view url, std::option
 Descriptor connect_tcp(const HostAndPort& server) {
     const addrinfo wanted{.ai_family = AF_UNSPEC, .ai_socktype = SOCK_STREAM};
     addrinfo* found = nullptr;
-    if (const int error =
-            ::getaddrinfo(server.host.c_str(), std::to_string(server.port).c_str(), &wanted, &found)) {
-        throw std::runtime_error{
-            fmt::format("cannot find the host {}: {}.", server.host, ::gai_strerror(error))};
+    if (const int error = ::getaddrinfo(server.host.c_str(), std::to_string(server.port).c_str(), &wanted, &found)) {
+        throw std::runtime_error{fmt::format("cannot find the host {}: {}.", server.host, ::gai_strerror(error))};
     }
     const std::unique_ptr<addrinfo, void (*)(addrinfo*)> addresses{found, ::freeaddrinfo};
     int error = 0;

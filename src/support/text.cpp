@@ -119,8 +119,7 @@ std::string suggestion(std::string_view word, std::span<const std::string> known
                               (word.starts_with(candidate) || candidate.starts_with(word));
         const bool jumbled = std::ranges::is_permutation(word, candidate);
         const std::size_t distance = jumbled ? 1 : edit_distance(word.substr(0, 64), candidate);
-        if (const auto score = overlaps ? std::min<std::size_t>(distance, 2) : distance;
-            score < best_distance) {
+        if (const auto score = overlaps ? std::min<std::size_t>(distance, 2) : distance; score < best_distance) {
             best = &candidate;
             best_distance = score;
         }

@@ -28,8 +28,8 @@ constexpr std::array<TimeUnit, 5> time_units{{
 }};
 
 std::string format_date(chrono::year_month_day date) {
-    return fmt::format("{:04}-{:02}-{:02}", static_cast<int>(date.year()),
-                       static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()));
+    return fmt::format("{:04}-{:02}-{:02}", static_cast<int>(date.year()), static_cast<unsigned>(date.month()),
+                       static_cast<unsigned>(date.day()));
 }
 
 // "Z", "+01:00" or "-0500".
@@ -48,8 +48,8 @@ std::optional<chrono::minutes> parse_zone(std::string_view zone) {
 }
 
 bool is_seconds_part(std::string_view text) {
-    const bool fraction_ok = text.size() <= 3 || (text[3] == '.' && text.find_first_not_of("0123456789", 4) ==
-                                                                        std::string_view::npos);
+    const bool fraction_ok =
+        text.size() <= 3 || (text[3] == '.' && text.find_first_not_of("0123456789", 4) == std::string_view::npos);
     return has_shape(text.substr(0, 3), ":00") && digits_at(text, 1, 2) < 60 && fraction_ok;
 }
 
@@ -69,8 +69,7 @@ Instant steady_now() {
 
 Now read_clocks() {
     const auto wall = chrono::system_clock::now();
-    const auto seconds =
-        static_cast<std::time_t>(chrono::floor<chrono::seconds>(wall).time_since_epoch().count());
+    const auto seconds = static_cast<std::time_t>(chrono::floor<chrono::seconds>(wall).time_since_epoch().count());
     std::tm local{};
     localtime_r(&seconds, &local);
     return {steady_now(), chrono::floor<chrono::milliseconds>(wall), chrono::seconds{local.tm_gmtoff}};
@@ -79,8 +78,8 @@ Now read_clocks() {
 std::string format_utc(WallTime time) {
     const auto day = chrono::floor<chrono::days>(time);
     const chrono::hh_mm_ss clock{time - day};
-    return fmt::format("{}T{:02}:{:02}:{:02}.{:03}Z", format_date(day), clock.hours().count(),
-                       clock.minutes().count(), clock.seconds().count(), clock.subseconds().count());
+    return fmt::format("{}T{:02}:{:02}:{:02}.{:03}Z", format_date(day), clock.hours().count(), clock.minutes().count(),
+                       clock.seconds().count(), clock.subseconds().count());
 }
 
 std::string format_local(LocalMinute time) {

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <iconv.h>
+#include <spdlog/spdlog.h>
 #include <unistd.h>
 
 #include <array>
@@ -86,8 +87,15 @@ std::string decode_text(std::string_view bytes, const std::string& file_name) {
     const char* const encoding = wide_encoding(bytes);
     const auto decoded = encoding ? to_utf8(bytes, encoding) : mend_windows_1252(bytes);
     if (!decoded || contains(*decoded, '\0')) {
-        throw InputError{
-            fmt::format("{}: this is not a text file in a known encoding. Save it as UTF-8.", file_name)};
+        throw InputError{fmt::format("{}: this is not a text file in a known encoding. Save it as UTF-8.", file_name)};
+    }
+    // Nothing marks a code page, so this one is a guess.
+    if (!encoding && *decoded != bytes) {
+        const auto line = 1 + std::count(bytes.begin(), std::ranges::mismatch(bytes, *decoded).in1, '\n');
+        spdlog::warn(
+            "{}:{}: this is not UTF-8, so it is read as Windows-1252. If letters come out wrong, save the file as "
+            "UTF-8.",
+            file_name, line);
     }
     constexpr std::string_view byte_order_mark = "\uFEFF";
     std::string_view text = *decoded;
@@ -113,8 +121,8 @@ std::string read_text_file(const std::filesystem::path& path) {
         }
         bytes.append(chunk.data(), static_cast<std::size_t>(count));
         if (bytes.size() > largest_file) {
-            throw InputError{fmt::format(
-                "{}: the file is larger than 1 MiB. Check that this is the right file.", path.string())};
+            throw InputError{
+                fmt::format("{}: the file is larger than 1 MiB. Check that this is the right file.", path.string())};
         }
     }
     return decode_text(bytes, path.string());

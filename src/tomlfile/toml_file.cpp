@@ -115,20 +115,19 @@ std::optional<Duration> TomlTable::duration(std::string_view key, Duration min, 
         return std::nullopt;
     }
     if (parse_number(node->text)) {
-        reject(key, fmt::format(R"({0} needs a unit (ms, s, min, h or d), as in {0} = "{1}s" or "{1}ms".)",
-                                key, trim(node->text)));
+        reject(key, fmt::format(R"({0} needs a unit (ms, s, min, h or d), as in {0} = "{1}s" or "{1}ms".)", key,
+                                trim(node->text)));
         return std::nullopt;
     }
     const auto value = parse_duration(node->text);
     if (!value || *value < min || *value > max) {
-        return expected(*node, fmt::format(R"(a duration from "{}" to "{}")", format_duration(min),
-                                           format_duration(max)));
+        return expected(*node,
+                        fmt::format(R"(a duration from "{}" to "{}")", format_duration(min), format_duration(max)));
     }
     return value;
 }
 
-std::optional<std::size_t> TomlTable::choice(std::string_view key,
-                                             const std::vector<std::string>& options) const {
+std::optional<std::size_t> TomlTable::choice(std::string_view key, const std::vector<std::string>& options) const {
     const TomlNode* node = find(key);
     if (!node) {
         return std::nullopt;
@@ -177,8 +176,7 @@ std::vector<TomlTable> TomlTable::tables(std::string_view key) const {
     const auto is_table = [](const TomlNode& item) { return item.kind == TomlKind::table; };
     if (node->kind != TomlKind::list || !std::ranges::all_of(node->children, is_table)) {
         const std::string path = node_->key.empty() ? node->key : node_->key + "." + node->key;
-        reject(key, fmt::format("{} must be a list of tables: start each with double brackets, [[{}]].", key,
-                                path));
+        reject(key, fmt::format("{} must be a list of tables: start each with double brackets, [[{}]].", key, path));
         return {};
     }
     std::vector<TomlTable> items;
@@ -192,8 +190,8 @@ std::vector<TomlTable> TomlTable::tables(std::string_view key) const {
 void TomlTable::require(std::initializer_list<std::string_view> keys) const {
     for (const std::string_view key : keys) {
         if (!has(key)) {
-            reject(key, fmt::format("{} is missing: add it{}.", key,
-                                    node_->key.empty() ? "" : " to this " + node_->key));
+            reject(key,
+                   fmt::format("{} is missing: add it{}.", key, node_->key.empty() ? "" : " to this " + node_->key));
         }
     }
 }
@@ -202,8 +200,7 @@ void TomlTable::reject(std::string_view key, const std::string& message) const {
     file_->mistakes_.emplace(line(key), message);
 }
 
-TomlFile::TomlFile(std::string_view text, std::string name)
-    : name_{std::move(name)}, root_{parse_toml(text, name_)} {}
+TomlFile::TomlFile(std::string_view text, std::string name) : name_{std::move(name)}, root_{parse_toml(text, name_)} {}
 
 TomlFile::TomlFile(const std::filesystem::path& path) : TomlFile{read_text_file(path), path.string()} {}
 
@@ -211,8 +208,8 @@ void TomlFile::check_version(int newest) {
     const int version = root().integer("version", 1, std::numeric_limits<int>::max()).value_or(1);
     if (version > newest) {
         throw InputError{
-            fmt::format("{}:{}: this file is version {}, and this release reads up to {}. Upgrade pego2mqtt.",
-                        name_, root().line("version"), version, newest)};
+            fmt::format("{}:{}: this file is version {}, and this release reads up to {}. Upgrade pego2mqtt.", name_,
+                        root().line("version"), version, newest)};
     }
 }
 
@@ -221,9 +218,8 @@ void TomlFile::finish() {
         for (const TomlNode& child : table->children) {
             if (!contains(asked, child.key)) {
                 const std::string hint = suggestion(child.key, asked);
-                mistakes_.emplace(child.line,
-                                  fmt::format("unknown key \"{}\".{}", printable(child.key),
-                                              hint.empty() ? " Known here: " + join(asked) + "." : hint));
+                mistakes_.emplace(child.line, fmt::format("unknown key \"{}\".{}", printable(child.key),
+                                                          hint.empty() ? " Known here: " + join(asked) + "." : hint));
             }
         }
     }

@@ -14,8 +14,7 @@ namespace pego {
 namespace {
 
 TomlNode convert(const toml::node& source, std::string key) {
-    TomlNode node{
-        .kind = TomlKind::text, .line = static_cast<int>(source.source().begin.line), .key = std::move(key)};
+    TomlNode node{.kind = TomlKind::text, .line = static_cast<int>(source.source().begin.line), .key = std::move(key)};
     if (const auto* table = source.as_table()) {
         node.kind = TomlKind::table;
         for (const auto& [name, child] : *table) {
@@ -47,8 +46,7 @@ TomlNode convert(const toml::node& source, std::string key) {
 }
 
 bool holds_any(std::string_view line, std::initializer_list<std::string_view> needles) {
-    return std::ranges::any_of(needles,
-                               [&](auto needle) { return line.find(needle) != std::string_view::npos; });
+    return std::ranges::any_of(needles, [&](auto needle) { return line.find(needle) != std::string_view::npos; });
 }
 
 std::string fix_for_value(std::string_view key, std::string_view value) {
@@ -62,8 +60,7 @@ std::string fix_for_value(std::string_view key, std::string_view value) {
         return "";
     }
     if (const auto number = parse_number(value)) {
-        return fmt::format("Write numbers without leading zeros, and with a decimal point: {} = {}", key,
-                           *number);
+        return fmt::format("Write numbers without leading zeros, and with a decimal point: {} = {}", key, *number);
     }
     if (const std::string word = lowercase(value); word == "true" || word == "false") {
         return fmt::format("Write it in lower case: {} = {}", key, word);
@@ -109,9 +106,9 @@ TomlNode parse_toml(std::string_view text, const std::string& file_name) {
         const std::string_view line = lines[number - 1];
         const bool secret = holds_any(lowercase(line.substr(0, line.find('='))), {"pass"}) &&
                             !holds_any(error.description(), {"redefine"});
-        const std::string message = fmt::format("{}:{}: {}. {}", file_name, number,
-                                                secret ? "this is not valid TOML" : error.description(),
-                                                fix_for(line, error.description()));
+        const std::string message =
+            fmt::format("{}:{}: {}. {}", file_name, number, secret ? "this is not valid TOML" : error.description(),
+                        fix_for(line, error.description()));
         throw InputError{std::string{trim(message)}};
     }
 }

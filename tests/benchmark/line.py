@@ -88,7 +88,12 @@ def broker_outage(site, broker, gateway, line):
     listener.stop()
     before = gateway.status("VmRSS")
     broker.send(signal.SIGSTOP)
-    report("Round while the broker is frozen", observe([line], gateway, seconds=30).round_time / YARDSTICK, "yardsticks", at_most=0.93)
+    report(
+        "Round while the broker is frozen",
+        observe([line], gateway, seconds=30).round_time / YARDSTICK,
+        "yardsticks",
+        at_most=0.93,
+    )
     report("Memory gained meanwhile", (gateway.status("VmRSS") - before) * 1024 / 1e6, "MB", at_most=1)
     broker.stop(signal.SIGKILL)
     broker.start()
@@ -107,7 +112,9 @@ def one_line(site):
 
     mqtt = site.client(broker, filters=["pego/+/result", "pego/+/event"])
     delays = list(command_delays(line, mqtt, chance))
-    report("MQTT command to first byte on the line, p95 of 200", statistics.quantiles(delays, n=20)[-1], "ms", at_most=50)
+    report(
+        "MQTT command to first byte on the line, p95 of 200", statistics.quantiles(delays, n=20)[-1], "ms", at_most=50
+    )
     report("Alarm bit to MQTT event, worst of 62", max(alarm_delays(line, mqtt, chance)), "s", at_most=YARDSTICK)
     mqtt.stop()
     broker_outage(site, broker, gateway, line)
@@ -125,7 +132,8 @@ def peer(site):
     """modpoll makes only the two live reads, with the same time-out and the shortest pause that the devices allow."""
     broker, line = site.broker(), full_line(site)
     reads = "".join(
-        f"poll,holding_register,{first},{count},BE_BE\n" + "".join(f"ref,r{r},{r},int16,r\n" for r in range(first, first + count))
+        f"poll,holding_register,{first},{count},BE_BE\n"
+        + "".join(f"ref,r{r},{r},int16,r\n" for r in range(first, first + count))
         for first, count in ((256, 2), (1280, 3))
     )
     (config := site.folder / "modpoll.csv").write_text("".join(f"device,d{n},{n}\n{reads}" for n in range(1, 32)))

@@ -12,7 +12,9 @@ from .figures import report
 def timed(*arguments):
     """Returns the seconds and the peak MB of a subcommand."""
     command = ["/usr/bin/time", "--format=%e %M", PROGRAM, *map(str, arguments)]
-    done = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True, env=environment(TZ="Europe/Rome"))
+    done = subprocess.run(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True, env=environment(TZ="Europe/Rome")
+    )
     seconds, kilobytes = map(float, done.stderr.split())
     return seconds, kilobytes * 1024 / 1e6
 
@@ -30,7 +32,9 @@ def a_year(site):
                 record.event(start, room, type="alarm_raised", **alarm)
                 record.event(start + 60, room, type="alarm_cleared", duration=60, **alarm)
     config = ["--config", site.settings("mqtt://localhost", bus("/dev/null", rooms))]
-    report("Journal of a year, with two alarms a day in each room", site.journal.stat().st_size / 1e6, "MB", at_most=500)
+    report(
+        "Journal of a year, with two alarms a day in each room", site.journal.stat().st_size / 1e6, "MB", at_most=500
+    )
     report("Report of a month", timed("report", *config, "--from", "2025-10", "--to", "2025-10")[0], "s", at_most=2)
     _, a_week = timed("export", *config, "--from", "2025-10-01", "--to", "2025-10-07")
     seconds, everything = timed("export", *config)

@@ -47,9 +47,7 @@ def test_a_frozen_broker_stops_neither_polling_nor_a_shutdown(site, broker, mqtt
     mqtt.ready("freezer")
     broker.send(signal.SIGSTOP)
     line.words[1][1282] = 0x10
-    eventually(
-        lambda: re.search("connection was lost|stopped answering", gateway.log), "the cause in the log"
-    )
+    eventually(lambda: re.search("connection was lost|stopped answering", gateway.log), "the cause in the log")
     assert keeps_polling(line)
 
     broker.send(signal.SIGCONT)
@@ -109,9 +107,7 @@ def test_a_login_comes_from_any_source_and_is_never_logged(site, strict_broker, 
         "credential": ({"username": "pego2mqtt"}, {"CREDENTIALS_DIRECTORY": str(site.folder)}),
     }[source]
     gateway = start(site, strict_broker, line, mqtt=settings, env=env, log={"level": "debug"})
-    viewer, operator = (
-        site.client(strict_broker, login=(user, PASSWORD)) for user in ("viewer", "homeassistant")
-    )
+    viewer, operator = (site.client(strict_broker, login=(user, PASSWORD)) for user in ("viewer", "homeassistant"))
     viewer.ready("freezer")
     viewer.publish("freezer/set/standby", "on").wait_for_publish()
     assert operator.command("freezer/set/light", "on")["ok"]
@@ -159,9 +155,7 @@ def certificate(folder, name, issuer=None, names=None):
     ],
     ids=["right", "wrong name", "wrong CA", "system CAs", "no client certificate"],
 )
-def test_tls_checks_the_name_and_the_authority(
-    site, line, server_names, trusted, has_client_certificate, accepted
-):
+def test_tls_checks_the_name_and_the_authority(site, line, server_names, trusted, has_client_certificate, accepted):
     folder, port = site.folder, free_port()
     for arguments in (["ca"], ["other-ca"], ["server", "ca", server_names], ["client", "ca"]):
         certificate(folder, *arguments)
@@ -171,9 +165,7 @@ def test_tls_checks_the_name_and_the_authority(
     )
     mqtt = site.client(broker)
     client = {"cert_file": "client.pem", "key_file": "client.key"} if has_client_certificate else {}
-    gateway = start(
-        site, broker, line, mqtt={"url": f"mqtts://localhost:{port}", "ca_file": trusted, **client}
-    )
+    gateway = start(site, broker, line, mqtt={"url": f"mqtts://localhost:{port}", "ca_file": trusted, **client})
     if accepted:
         mqtt.ready("freezer")
         assert mqtt.command("freezer/set/light", "on")["ok"]
@@ -183,7 +175,5 @@ def test_tls_checks_the_name_and_the_authority(
 
 
 def test_an_unreadable_certificate_stops_the_start(site, line):
-    config = site.settings(
-        "mqtts://localhost", bus(line.port, {"freezer": 1}), mqtt={"ca_file": "missing.pem"}
-    )
+    config = site.settings("mqtts://localhost", bus(line.port, {"freezer": 1}), mqtt={"ca_file": "missing.pem"})
     assert "missing.pem: cannot read" in pego2mqtt("run", "--config", config, code=2).stderr

@@ -40,9 +40,7 @@ def test_a_spoilt_reply_never_becomes_a_wrong_value(site, broker, mqtt, kind):
     line.words[1][1281] = 2
     mqtt.latest("dairy/state", door_open=True)
 
-    assert {(state["room_temperature"], state["compressor"]) for state in mqtt.all("dairy/state")} == {
-        (1.8, False)
-    }
+    assert {(state["room_temperature"], state["compressor"]) for state in mqtt.all("dairy/state")} == {(1.8, False)}
     assert {alarms["any"] for alarms in mqtt.all("dairy/alarms")} == {False}
     assert mqtt.all("dairy/event") == []
 
@@ -118,10 +116,7 @@ def test_a_second_program_on_the_port_is_refused(site, broker, mqtt):
     gateway = site.gateway(broker, simulator.bus({"freezer": 1}))
     mqtt.ready("freezer")
     assert "in use by another program" in pego2mqtt("run", "--config", gateway.config, code=1).stderr
-    assert (
-        "in use by another program"
-        in pego2mqtt("scan", "--port", simulator.port, "--baud", 300, code=1).stderr
-    )
+    assert "in use by another program" in pego2mqtt("scan", "--port", simulator.port, "--baud", 300, code=1).stderr
     assert mqtt.command("freezer/set/light", "on")["ok"]
     assert mqtt.all("bridge/availability") == ["online"]
 
@@ -130,9 +125,7 @@ def test_every_baud_rate_and_parity_reaches_the_port_with_its_silence(site, brok
     bauds = (300, 600, 1200, 2400, 4800, 9600, 14400, 19200, 38400)
     lines = {baud: site.scripted_line({1: ECP202}) for baud in bauds}
     parities = dict(zip(bauds, ["none", "even", "odd"] * 3, strict=True))
-    site.gateway(
-        broker, *(bus(lines[baud].port, {f"at{baud}": 1}, baud=baud, parity=parities[baud]) for baud in bauds)
-    )
+    site.gateway(broker, *(bus(lines[baud].port, {f"at{baud}": 1}, baud=baud, parity=parities[baud]) for baud in bauds))
     for baud, line in lines.items():
         mqtt.latest(f"at{baud}/state", room_temperature=-18.4)
         assert line.baud() == baud

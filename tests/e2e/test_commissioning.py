@@ -11,7 +11,20 @@ from harness.manuals import ECP202, NANO_4CK, TWM3, UMIDMS03_REV12, UMIDMS03_REV
 from harness.process import PROGRAM, environment, eventually, pego2mqtt
 from harness.site import bus
 
-SUBCOMMANDS = ["run", "simulate", "check", "scan", "read", "write", "backup", "restore", "watch", "export", "report", "registers"]
+SUBCOMMANDS = [
+    "run",
+    "simulate",
+    "check",
+    "scan",
+    "read",
+    "write",
+    "backup",
+    "restore",
+    "watch",
+    "export",
+    "report",
+    "registers",
+]
 
 
 def at(line, address):
@@ -21,9 +34,7 @@ def at(line, address):
 def on_a_terminal(*arguments):
     ours, theirs = os.openpty()
     env = environment(TERM="xterm", NO_COLOR="")
-    subprocess.run(
-        [PROGRAM, *map(str, arguments)], stdout=theirs, stderr=theirs, env=env, check=True, timeout=60
-    )
+    subprocess.run([PROGRAM, *map(str, arguments)], stdout=theirs, stderr=theirs, env=env, check=True, timeout=60)
     output = os.read(ours, 65536).decode()
     os.close(ours)
     os.close(theirs)
@@ -102,6 +113,16 @@ def test_check_reports_every_mistake_at_once(site):
     assert len(json.loads(pego2mqtt("check", "--config", config, "--json", code=2).stdout)["errors"]) == 4
 
 
+def test_a_guessed_code_page_is_said_aloud(site):
+    config = site.settings("mqtt://localhost", bus("/dev/x", {"a": {"address": 1, "label": "Cella è"}}))
+    assert pego2mqtt("check", "--config", config).stderr == ""
+    lines = config.read_text().splitlines()
+    config.write_text("\n".join(lines), encoding="cp1252")
+    done = pego2mqtt("check", "--config", config, "--json")
+    assert json.loads(done.stdout)["buses"][0]["devices"][0]["label"] == "Cella è"
+    assert f":{len(lines)}: this is not UTF-8" in done.stderr
+
+
 def test_read_and_write_use_the_daemons_checks(site):
     line = site.scripted_line({1: ECP202})
     values = json.loads(pego2mqtt("read", *at(line, 1), "--json").stdout)
@@ -118,10 +139,7 @@ def test_read_and_write_use_the_daemons_checks(site):
     )
     assert "allow_writes" in pego2mqtt("write", "-c", config, "-d", "freezer", "light=on", code=1).stderr
     assert line.writes() == []
-    assert (
-        pego2mqtt("write", "-c", config, "-d", "freezer", "setpoint", "-20.5").stdout
-        == "setpoint = -20.5 °C\n"
-    )
+    assert pego2mqtt("write", "-c", config, "-d", "freezer", "setpoint", "-20.5").stdout == "setpoint = -20.5 °C\n"
     assert line.writes() == [(768, 65331)]
     assert "pego2mqtt scan" in pego2mqtt("read", *at(line, 2), "--timeout", "50ms", code=1).stderr
 
@@ -197,9 +215,7 @@ def test_cloning_crosses_the_two_humidifier_maps(site, source, target, register)
 def test_a_wrong_backup_writes_nothing(site):
     file, line = backup_of(site, ECP202), site.scripted_line({1: ECP202, 2: NANO_4CK})
     line.words[1][770] = 1
-    assert (
-        "the device is the model nano4ck" in pego2mqtt("restore", *at(line, 2), file, "--yes", code=2).stderr
-    )
+    assert "the device is the model nano4ck" in pego2mqtt("restore", *at(line, 2), file, "--yes", code=2).stderr
     good = file.read_text()
     for old, new, complaint in [
         ("differential = 2.3", "differential = 23", "0.2 to 10.0"),
@@ -211,9 +227,7 @@ def test_a_wrong_backup_writes_nothing(site):
         assert complaint in pego2mqtt("restore", *at(line, 1), file, "--yes", code=2).stderr
     assert line.writes() == []
 
-    file.write_text(
-        good.replace('"ecp202"', '"ECP202"').replace("= 2.3", '= "2,3"'), encoding="utf-16", newline="\r\n"
-    )
+    file.write_text(good.replace('"ecp202"', '"ECP202"').replace("= 2.3", '= "2,3"'), encoding="utf-16", newline="\r\n")
     pego2mqtt("restore", *at(line, 1), file, "--yes")
     assert line.writes() == [(770, 6)]
 

@@ -9,9 +9,7 @@ NODE = "pego2mqtt_pego"
 def entities(mqtt, device=""):
     current = mqtt.current()
     return {
-        topic.split("/")[3]: (topic.split("/")[1], current[topic])
-        for topic in current
-        if f"/{NODE}/{device}" in topic
+        topic.split("/")[3]: (topic.split("/")[1], current[topic]) for topic in current if f"/{NODE}/{device}" in topic
     }
 
 
@@ -24,24 +22,15 @@ def test_each_point_has_an_entity_and_a_page_stays_calm(site, broker, mqtt):
         def is_covered(point, device=device):
             configs = str(entities(mqtt, device + "-"))
             return (
-                f"pego/{device}/set/{point['key']}'" in configs
-                if point["writable"]
-                else f"'{point['key']}'" in configs
+                f"pego/{device}/set/{point['key']}'" in configs if point["writable"] else f"'{point['key']}'" in configs
             )
 
         # An input that measures temperature has no range to set.
         usable = [point for point in points if point["type"] != "number" or "step" in point]
-        eventually(
-            lambda usable=usable, is_covered=is_covered: all(map(is_covered, usable)), f"entities of {device}"
-        )
+        eventually(lambda usable=usable, is_covered=is_covered: all(map(is_covered, usable)), f"entities of {device}")
         configs = [config for _, config in entities(mqtt, device + "-").values()]
         assert len([config for config in configs if "entity_category" not in config]) <= 12
-        assert (
-            len(
-                [c for c in configs if c.get("entity_category") == "config" and "enabled_by_default" not in c]
-            )
-            <= 6
-        )
+        assert len([c for c in configs if c.get("entity_category") == "config" and "enabled_by_default" not in c]) <= 6
     ids = [config["unique_id"] for _, config in entities(mqtt).values()]
     assert len(ids) == len(set(ids))
 
@@ -58,9 +47,7 @@ def test_a_removed_device_and_a_forbidden_control_leave_nothing_behind(site, bro
         lambda: "freezer-setpoint" in entities(mqtt) and "command_topic" not in str(entities(mqtt)),
         "read-only",
     )
-    eventually(
-        lambda: [t for t in mqtt.current() if "dairy" in t] == ["homeassistant/sensor/other/dairy-x/config"]
-    )
+    eventually(lambda: [t for t in mqtt.current() if "dairy" in t] == ["homeassistant/sensor/other/dairy-x/config"])
     mqtt.latest("freezer/availability", "online")
 
 

@@ -104,9 +104,7 @@ def test_allow_writes_limits_commands_and_shows_in_info(site, broker, mqtt):
     site.gateway(broker, bus(line.port, devices))
     mqtt.ready("a", "b")
     assert mqtt.command("a/set/r0", 3)["error"] == mqtt.command("b/set/light", 1)["error"] == "not_allowed"
-    assert [point["key"] for point in mqtt.latest("b/info")["points"] if point["writable"]] == [
-        "differential"
-    ]
+    assert [point["key"] for point in mqtt.latest("b/info")["points"] if point["writable"]] == ["differential"]
     assert line.writes() == []
 
 
@@ -141,10 +139,7 @@ def test_a_flood_of_commands_is_answered_in_full_while_alarms_flow(site, broker,
     results = mqtt.all("freezer/result")
     assert sorted(result["id"] for result in results) == list(range(3000))
     assert {result.get("error") for result in results} <= {None, "superseded", "queue_full"}
-    assert (
-        line.words[1][780]
-        == max((result["id"], result.get("value")) for result in results if result["ok"])[1]
-    )
+    assert line.words[1][780] == max((result["id"], result.get("value")) for result in results if result["ok"])[1]
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
@@ -191,8 +186,7 @@ def test_the_debug_log_shows_frames(site, broker, mqtt, line):
 def test_wrong_settings_stop_the_start(tmp_path):
     (config := tmp_path / "site.toml").write_text('[[bus]]\nport = "/dev/null"\nbuad = 9600\n')
     assert (
-        f'{config}:3: unknown key "buad". Did you mean "baud"?'
-        in pego2mqtt("run", "--config", config, code=2).stderr
+        f'{config}:3: unknown key "buad". Did you mean "baud"?' in pego2mqtt("run", "--config", config, code=2).stderr
     )
 
 

@@ -94,13 +94,9 @@ def test_a_restart_keeps_a_standing_alarm_and_reports_what_changed_meanwhile(sit
 def test_readings_are_recorded_without_a_broker_and_exported_while_it_runs(site, broker, line):
     broker.stop()
     gateway = start(site, broker, line, journal={"interval": "1s"})
-    eventually(
-        lambda: "online" in gateway.log and len(site.query("SELECT * FROM readings")) >= 4, "two intervals"
-    )
+    eventually(lambda: "online" in gateway.log and len(site.query("SELECT * FROM readings")) >= 4, "two intervals")
     rows = pego2mqtt("export", "--config", gateway.config).stdout.splitlines()
-    assert any(
-        row.endswith(",freezer,freezer,room_temperature,°C,-18.4,-18.4,-18.4,-26,-11,0") for row in rows
-    )
+    assert any(row.endswith(",freezer,freezer,room_temperature,°C,-18.4,-18.4,-18.4,-26,-11,0") for row in rows)
     assert "-18.4" in pego2mqtt("report", "--config", gateway.config).stdout
 
 
@@ -112,9 +108,7 @@ def test_a_disk_that_takes_no_more_stops_no_alarm_and_is_used_again_later(site, 
     resource.prlimit(gateway.process.pid, resource.RLIMIT_FSIZE, (4000, unlimited))
     line.words[1][1282] = HIGH_TEMPERATURE
     event = mqtt.event("freezer", type="alarm_raised")
-    mqtt.latest(
-        "bridge/stats", lambda stats: stats["journal"]["error"] and stats["journal"]["unsaved_events"] == 1
-    )
+    mqtt.latest("bridge/stats", lambda stats: stats["journal"]["error"] and stats["journal"]["unsaved_events"] == 1)
     gateway.logs("cannot be written")
 
     resource.prlimit(gateway.process.pid, resource.RLIMIT_FSIZE, (unlimited, unlimited))
@@ -152,8 +146,6 @@ def test_a_damaged_journal_is_set_aside_and_ids_still_rise(site, broker, mqtt, l
     line.words[1][1282] = DOOR
     gateway.start()
     assert mqtt.event("freezer", code="Ed")["id"] > first["id"]
-    aside = mqtt.latest("bridge/stats", lambda stats: stats["journal"]["damaged_file"])["journal"][
-        "damaged_file"
-    ]
+    aside = mqtt.latest("bridge/stats", lambda stats: stats["journal"]["damaged_file"])["journal"]["damaged_file"]
     assert (site.journal.parent / aside).read_bytes() == damaged
     assert [event["code"] for event in stored_events(site)] == ["Ed"]

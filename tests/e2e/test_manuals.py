@@ -13,9 +13,7 @@ every_map = pytest.mark.parametrize("manual", manuals.ALL.values(), ids=manuals.
 def serve(site, broker, mqtt, manual):
     """Returns the peer, and the points by display code or else by key."""
     peer = site.serial_peer(manual)
-    site.gateway(
-        broker, bus(peer.port, {"unit": 1}, poll_interval="20ms", control_interval="100ms", timeout="3s")
-    )
+    site.gateway(broker, bus(peer.port, {"unit": 1}, poll_interval="20ms", control_interval="100ms", timeout="3s"))
     mqtt.ready("unit")
     points = mqtt.latest("unit/info")["points"]
     return peer, {point.get("code", point["key"]): point for point in points}
@@ -42,9 +40,7 @@ def test_every_register_reads_as_the_manual_says(site, broker, mqtt, manual):
         )
         if row.min is not None:
             assert (point["min"], point["max"]) == (row.min, row.max), row
-    listed_bits = {
-        (register, bit): name for register, names in manual.bits.items() for bit, name in names.items()
-    }
+    listed_bits = {(register, bit): name for register, names in manual.bits.items() for bit, name in names.items()}
     assert {(point["register"], point["bit"]): name for name, point in points.items()} == listed_bits
     assert not re.search(r"\.\d{4}", "".join(message.text for message in mqtt.heard))
     assert peer.writes() == []
@@ -100,9 +96,7 @@ def test_every_parameter_is_written_to_its_own_register(site, broker, mqtt, manu
     assert peer.writes() == expected
 
 
-@pytest.mark.parametrize(
-    ("manual", "register"), [(manuals.UMIDMS03_REV12, 793), (manuals.UMIDMS03_REV18, 794)]
-)
+@pytest.mark.parametrize(("manual", "register"), [(manuals.UMIDMS03_REV12, 793), (manuals.UMIDMS03_REV18, 794)])
 def test_in1_follows_the_humidifiers_map(site, broker, mqtt, manual, register):
     peer, _ = serve(site, broker, mqtt, manual)
     assert mqtt.command("unit/set/In1", -2) == {"point": "digital_input_1_function", "ok": True, "value": -2}

@@ -25,13 +25,9 @@ def run(site):
             lambda start: -7.5 if warm <= start < warm + 3600 else -18.5,
         )
         record.readings([record.series("removed")], starts[:1])
-        record.event(
-            epoch("2026-10-01T08:00Z"), "freezer", type="alarm_raised", text="Old (E9)", key="light_alarm"
-        )
+        record.event(epoch("2026-10-01T08:00Z"), "freezer", type="alarm_raised", text="Old (E9)", key="light_alarm")
         record.event(warm, "freezer", type="alarm_raised", text="High temperature (EH)", **ALARM)
-        record.event(
-            warm + 3600, "freezer", type="alarm_cleared", text="-cleared", duration=3600, peak=-7.2, **ALARM
-        )
+        record.event(warm + 3600, "freezer", type="alarm_cleared", text="-cleared", duration=3600, peak=-7.2, **ALARM)
     config = site.settings("mqtt://localhost", bus("/dev/null", {"freezer": {"address": 1, "label": LABEL}}))
     return lambda *arguments, code=0: pego2mqtt(*arguments, "--config", config, code=code, TZ="Europe/Rome")
 
@@ -60,9 +56,7 @@ def test_semicolons_come_with_decimal_commas_and_text_is_never_a_formula(run):
 
 
 def test_the_report_has_the_days_figures_the_gap_and_the_alarms(run):
-    page = run(
-        "report", "--device", "freezer", "--from", "2026-10-24", "--to", "2026-10-26", "--title", "<b>"
-    ).stdout
+    page = run("report", "--device", "freezer", "--from", "2026-10-24", "--to", "2026-10-26", "--title", "<b>").stdout
     rows = [re.findall(r"<td[^>]*>(.*?)</td>", row) for row in re.findall(r"<tr>(.*?)</tr>", page)]
     assert ["2026-10-25", "-18.8", "-18.5", "-18.2", "none", "100%"] in rows
     assert ["2026-10-26", "-18.8", "-18.0", "-7.2", "1 h 00 min", "91%"] in rows

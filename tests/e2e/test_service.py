@@ -27,7 +27,9 @@ def test_the_installed_unit_is_valid_and_hardened_and_the_man_page_is_complete(i
     assert f"ExecStart={installed}/bin/pego2mqtt run" in unit.read_text()
     verify = subprocess.run(["systemd-analyze", "verify", unit], capture_output=True, text=True)
     assert (verify.returncode, verify.stdout + verify.stderr) == (0, "")
-    subprocess.run(["systemd-analyze", "security", "--offline=true", "--threshold=25", unit], check=True, capture_output=True)
+    subprocess.run(
+        ["systemd-analyze", "security", "--offline=true", "--threshold=25", unit], check=True, capture_output=True
+    )
 
     listed = re.findall(r"^  (\w+) ", pego2mqtt("--help").stdout.split("Subcommands:")[1], re.M)
     page = (installed / "share/man/man1/pego2mqtt.1").read_text().split("SUBCOMMANDS")[1].split(".SH")[0]
@@ -45,7 +47,11 @@ def test_the_watchdog_is_fed_only_while_every_bus_loop_is_alive(site):
     (nobody := site.broker()).stop()
     buses = [bus(site.folder / f"absent-{n}", {f"room{n}": 1}) for n in (1, 2)]
     gateway = site.gateway(nobody, *buses, env={"NOTIFY_SOCKET": "@" + name, "WATCHDOG_USEC": "400000"})
-    assert [next_word() for _ in range(3)] == ["READY=1", "STATUS=0 of 2 devices online; broker not connected", "WATCHDOG=1"]
+    assert [next_word() for _ in range(3)] == [
+        "READY=1",
+        "STATUS=0 of 2 devices online; broker not connected",
+        "WATCHDOG=1",
+    ]
 
     # Freezes one thread of our own child, as a stuck driver would.
     tasks = Path(f"/proc/{gateway.process.pid}/task")

@@ -14,8 +14,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     }
     static const Catalog catalog;
     const Profile& profile = *std::next(catalog.profiles().begin(), data[0] % std::ssize(catalog.profiles()));
-    const auto point =
-        data[1] < profile.points.size() ? std::optional{profile.points[data[1]].key} : std::nullopt;
+    const auto point = data[1] < profile.points.size() ? std::optional{profile.points[data[1]].key} : std::nullopt;
     const Now now{.wall = std::chrono::sys_days{std::chrono::year{2026} / 1 / 31}};
 
     const ParsedCommand command = parse_command(point, {.payload = std::string(data + 2, data + size)});

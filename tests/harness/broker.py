@@ -42,9 +42,7 @@ class Client:
     def __init__(self, port, base="pego", login=None, filters=("#",), v5=True):
         self.base, self.heard = base, []
         version = (
-            {"callback_api_version": paho.CallbackAPIVersion.VERSION1}
-            if hasattr(paho, "CallbackAPIVersion")
-            else {}
+            {"callback_api_version": paho.CallbackAPIVersion.VERSION1} if hasattr(paho, "CallbackAPIVersion") else {}
         )
         self.paho = paho.Client(protocol=paho.MQTTv5 if v5 else paho.MQTTv311, **version)
         if login:
@@ -77,11 +75,7 @@ class Client:
 
     def current(self):
         """The last payload of every topic that has not been cleared."""
-        return {
-            topic: value
-            for topic, value in {m.topic: m.value for m in list(self.heard)}.items()
-            if value != ""
-        }
+        return {topic: value for topic, value in {m.topic: m.value for m in list(self.heard)}.items() if value != ""}
 
     def latest(self, topic, wanted=None, **fields):
         """Waits until the topic's last payload is `wanted`, or passes it as a test, or has these fields."""
@@ -95,9 +89,7 @@ class Client:
         try:
             return eventually(fits)[0]
         except AssertionError:
-            raise AssertionError(
-                f"{topic} never had {wanted or fields}; it has {self.all(topic)[-1:]}"
-            ) from None
+            raise AssertionError(f"{topic} never had {wanted or fields}; it has {self.all(topic)[-1:]}") from None
 
     def event(self, device, **fields):
         def matching():

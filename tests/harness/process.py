@@ -43,9 +43,7 @@ def is_listening(port):
 
 
 def environment(**extra):
-    inherited = {
-        key: value for key, value in os.environ.items() if key not in ("NOTIFY_SOCKET", "STATE_DIRECTORY")
-    }
+    inherited = {key: value for key, value in os.environ.items() if key not in ("NOTIFY_SOCKET", "STATE_DIRECTORY")}
     return {
         **inherited,
         "PATH": os.environ["PATH"] + ":/usr/sbin",

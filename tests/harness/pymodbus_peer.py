@@ -26,13 +26,9 @@ async def main(setup):
     context = ModbusServerContext({1: ModbusSlaveContext(hr=words, zero_mode=True)}, single=False)
     identity = ModbusDeviceIdentification(dict(enumerate(["PEGO", *setup["identity"]])))
     if isinstance(setup["listen_on"], int):
-        server = ModbusTcpServer(
-            context, None, identity, ("127.0.0.1", setup["listen_on"]), allow_reuse_address=True
-        )
+        server = ModbusTcpServer(context, None, identity, ("127.0.0.1", setup["listen_on"]), allow_reuse_address=True)
     else:
-        server = ModbusSerialServer(
-            context, ModbusRtuFramer, identity, port=setup["listen_on"], baudrate=9600
-        )
+        server = ModbusSerialServer(context, ModbusRtuFramer, identity, port=setup["listen_on"], baudrate=9600)
         await server.start()
     serving = asyncio.create_task(server.serve_forever())
     while line := await asyncio.to_thread(sys.stdin.readline):

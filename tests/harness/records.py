@@ -16,11 +16,7 @@ def epoch(text):
 def freezer_curve(start):
     """A compressor cycle, and a defrost every six hours."""
     since_defrost = start % 21600
-    return (
-        -18
-        + 0.9 * math.sin(start / 500)
-        + (4.5 * math.exp(-since_defrost / 1200) if since_defrost < 6000 else 0)
-    )
+    return -18 + 0.9 * math.sin(start / 500) + (4.5 * math.exp(-since_defrost / 1200) if since_defrost < 6000 else 0)
 
 
 class Record:
@@ -61,6 +57,4 @@ class Record:
         self.last_id += 1
         stamp = datetime.fromtimestamp(time, UTC).strftime("%Y-%m-%dT%H:%M:%S.000Z")
         payload = json.dumps({"id": self.last_id, "time": stamp, "device": device, **fields})
-        self.database.execute(
-            "INSERT INTO events VALUES (?, ?, ?, ?, 1)", (self.last_id, time * 1000, device, payload)
-        )
+        self.database.execute("INSERT INTO events VALUES (?, ?, ?, ?, 1)", (self.last_id, time * 1000, device, payload))

@@ -54,9 +54,7 @@ class ScriptedLine:
         if len(registers) > 10 or any(register not in words for register in registers):
             return with_crc([unit, function | 0x80, 2])
         if function == 3:
-            return with_crc(
-                bytes([unit, 3, 2 * number]) + b"".join(struct.pack(">H", words[r]) for r in registers)
-            )
+            return with_crc(bytes([unit, 3, 2 * number]) + b"".join(struct.pack(">H", words[r]) for r in registers))
         mask = number >> 8 if first == 1536 else 0xFFFF
         words[first] = words[first] & ~mask | number & mask
         return request

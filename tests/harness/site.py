@@ -56,9 +56,7 @@ class Peer(Process):
     def __init__(self, log, port, listen_on, manual):
         self.port = port
         setup = json.dumps({"listen_on": listen_on, "identity": manual.identity, "words": manual.words()})
-        super().__init__(
-            ["/usr/bin/python3", Path(__file__).with_name("pymodbus_peer.py"), setup], log, talks=True
-        )
+        super().__init__(["/usr/bin/python3", Path(__file__).with_name("pymodbus_peer.py"), setup], log, talks=True)
         self.ask('["writes"]')
 
     def set(self, register, word):
@@ -76,9 +74,7 @@ class Gateway(Process):
     def finish(self):
         """Stops it, and fails if it had crashed or a sanitizer has spoken."""
         code = self.stop()
-        assert code in (0, -signal.SIGKILL) and "Sanitizer" not in self.log, (
-            f"exit code {code}\n{self.log[-8000:]}"
-        )
+        assert code in (0, -signal.SIGKILL) and "Sanitizer" not in self.log, f"exit code {code}\n{self.log[-8000:]}"
 
 
 class Site(ExitStack):
@@ -133,13 +129,9 @@ class Site(ExitStack):
             "mqtt": {"url": url, "stats_interval": "500ms"},
             "journal": {"directory": str(self.journal.parent)},
         }
-        merged = {
-            name: {**defaults.get(name, {}), **sections.get(name, {})} for name in {**defaults, **sections}
-        }
+        merged = {name: {**defaults.get(name, {}), **sections.get(name, {})} for name in {**defaults, **sections}}
         path = self.path("settings").with_suffix(".toml")
-        path.write_text(
-            "".join(f"[{name}]\n{toml_lines(values)}" for name, values in merged.items()) + "".join(buses)
-        )
+        path.write_text("".join(f"[{name}]\n{toml_lines(values)}" for name, values in merged.items()) + "".join(buses))
         return path
 
     def gateway(self, broker, *buses, env=None, **sections):

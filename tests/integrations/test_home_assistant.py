@@ -37,7 +37,9 @@ class Home:
         self.gateway = self.site.gateway(self.broker, self.line.bus(devices, parameter_interval="1s", timeout="200ms"))
 
     async def connect(self):
-        self.entry = MockConfigEntry(domain="mqtt", data={"broker": "127.0.0.1", "port": self.broker.port}, version=1, minor_version=2)
+        self.entry = MockConfigEntry(
+            domain="mqtt", data={"broker": "127.0.0.1", "port": self.broker.port}, version=1, minor_version=2
+        )
         self.entry.add_to_hass(self.hass)
         assert await self.hass.config_entries.async_setup(self.entry.entry_id)
 
@@ -49,11 +51,15 @@ class Home:
         try:
             return await until(fits, "")
         except AssertionError:
-            raise AssertionError(f"{entity_id} is {self.hass.states.get(entity_id)}, not {state} {attributes}") from None
+            raise AssertionError(
+                f"{entity_id} is {self.hass.states.get(entity_id)}, not {state} {attributes}"
+            ) from None
 
     async def call(self, action, entity_id, **data):
         await until(lambda: (now := self.hass.states.get(entity_id)) and now.state != "unavailable", entity_id)
-        await self.hass.services.async_call(entity_id.split(".")[0], action, {"entity_id": entity_id, **data}, blocking=True)
+        await self.hass.services.async_call(
+            entity_id.split(".")[0], action, {"entity_id": entity_id, **data}, blocking=True
+        )
 
     async def reaches(self, address, register, word):
         await until(lambda: self.line.get(address, register) == word & 0xFFFF, f"{word} in {register}")
@@ -68,7 +74,12 @@ class Home:
 
     def lacking_a_value(self):
         states = self.hass.states.async_all()
-        return [s.entity_id for s in states if s.state == "unavailable" or (s.state == "unknown" and s.domain != "button" and "last_alarm" not in s.entity_id)]
+        return [
+            s.entity_id
+            for s in states
+            if s.state == "unavailable"
+            or (s.state == "unknown" and s.domain != "button" and "last_alarm" not in s.entity_id)
+        ]
 
     async def enable_everything(self):
         for entity in list(self.entities.entities.values()):
@@ -240,7 +251,10 @@ async def test_removed_devices_vanish_and_excluded_points_are_read_only(home):
 
     await until(lambda: controls() == ["switch.freezer_light"], "one control")
     await until(lambda: not [topic for topic in home.mqtt.current() if "dairy" in topic], "the retained topics to go")
-    assert {each.entity_id.split(".")[1].split("_")[0] for each in home.entities.entities.values()} == {"freezer", "pego2mqtt"}
+    assert {each.entity_id.split(".")[1].split("_")[0] for each in home.entities.entities.values()} == {
+        "freezer",
+        "pego2mqtt",
+    }
 
 
 async def test_deleting_one_entity_leaves_the_rest_of_its_device(home):
@@ -255,7 +269,9 @@ async def test_deleting_one_entity_leaves_the_rest_of_its_device(home):
 async def test_two_gateways_do_not_collide_and_a_label_stays_text(home):
     home.start_gateway({"freezer": 1})
     other = home.site.simulator()
-    home.site.gateway(home.broker, other.bus({"freezer": {"address": 1, "label": ODD_LABEL}}), mqtt={"base_topic": "pego/b"})
+    home.site.gateway(
+        home.broker, other.bus({"freezer": {"address": 1, "label": ODD_LABEL}}), mqtt={"base_topic": "pego/b"}
+    )
     await home.shows("climate.freezer", "cool")
     await home.shows("climate.cella_e_1_1_x", "cool", friendly_name=ODD_LABEL)
     await home.call("set_temperature", "climate.cella_e_1_1_x", temperature=-20)

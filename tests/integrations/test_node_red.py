@@ -45,7 +45,10 @@ def test_an_alarm_that_came_and_went_while_node_red_was_down_still_arrives(site,
         mqtt.event("freezer", type=event, code="E8")
     node_red.start()
     eventually(lambda: len(webhook.posts) == 3, "both events")
-    assert [(post["type"], post["code"]) for post in webhook.posts[1:]] == [("alarm_raised", "E8"), ("alarm_cleared", "E8")]
+    assert [(post["type"], post["code"]) for post in webhook.posts[1:]] == [
+        ("alarm_raised", "E8"),
+        ("alarm_cleared", "E8"),
+    ]
 
 
 def test_the_dashboard_shows_live_values_and_takes_commands(site, broker):

@@ -11,7 +11,9 @@ from harness.site import bus
 def test_a_month_prints_as_a_summary_and_one_sheet_a_room(site):
     rooms = {"freezer": {"address": 1, "label": "<i>Freezer</i>"}, "dairy": 2}
     with Record(site.journal) as record:
-        record.readings([record.series(name) for name in rooms], range(epoch("2026-01-01T00:00Z"), epoch("2026-02-01T00:00Z"), 300))
+        record.readings(
+            [record.series(name) for name in rooms], range(epoch("2026-01-01T00:00Z"), epoch("2026-02-01T00:00Z"), 300)
+        )
     config, file = site.settings("mqtt://localhost", bus("/dev/null", rooms)), site.folder / "report.html"
     pego2mqtt("report", "--config", config, "--from", "2026-01", "--to", "2026-01", "--output", file)
 

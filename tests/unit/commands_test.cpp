@@ -26,8 +26,8 @@ TEST_F(Commands, ReadAfreshThenWriteThenReadBackBeforeAnyPoll) {
         transcript.push_back(describe(exchange.request.operation));
     }
     transcript.resize(4);
-    EXPECT_THAT(transcript, ElementsAre("a read of 768", "a read of 787-788", "a write of 65331 to 768",
-                                        "a read of 768"));
+    EXPECT_THAT(transcript,
+                ElementsAre("a read of 768", "a read of 787-788", "a write of 65331 to 768", "a read of 768"));
     EXPECT_LE(rig.run_until([&] { return rig.value(freezer, "setpoint") == Value{-20.5}; }), 100ms);
 }
 
@@ -78,8 +78,7 @@ TEST_F(Commands, ALimitIsReadAfreshBeforeItCounts) {
     rig.unit(freezer).put("setpoint_min", -40);
     EXPECT_EQ(rig.set(freezer, "setpoint", "-35").value, Value{-35.0});
     rig.unit(freezer).put("setpoint_max", -20);
-    EXPECT_THAT(rig.set(freezer, "setpoint", "-19.9").objection.value().message,
-                HasSubstr("-40.0 to -20.0 °C"));
+    EXPECT_THAT(rig.set(freezer, "setpoint", "-19.9").objection.value().message, HasSubstr("-40.0 to -20.0 °C"));
 }
 
 TEST_F(Commands, AnObjectIsCheckedAsAWhole) {
@@ -87,8 +86,7 @@ TEST_F(Commands, AnObjectIsCheckedAsAWhole) {
     EXPECT_EQ(failure_of(results.at(0)), Failure::aborted);
     EXPECT_EQ(failure_of(results.at(1)), Failure::out_of_range);
     EXPECT_EQ(failure_of(results.at(2)), Failure::aborted);
-    EXPECT_EQ(failure_of(rig.command(freezer, {{"r0", "3"}, {"differential", "4"}}).at(1)),
-              Failure::invalid_payload);
+    EXPECT_EQ(failure_of(rig.command(freezer, {{"r0", "3"}, {"differential", "4"}}).at(1)), Failure::invalid_payload);
     EXPECT_THAT(rig.writes(), IsEmpty());
 }
 
@@ -106,11 +104,8 @@ TEST_F(Commands, AnyValidObjectIsAcceptedInAnyOrder) {
         const int low = pick(-45, 98);
         const int high = pick(low + 1, 99);
         std::vector<Assignment> object;
-        for (const auto& [point, value] : {std::pair{"LSE", low},
-                                           {"HSE", high},
-                                           {"setpoint", pick(low, high)},
-                                           {"A1", low},
-                                           {"A2", high}}) {
+        for (const auto& [point, value] :
+             {std::pair{"LSE", low}, {"HSE", high}, {"setpoint", pick(low, high)}, {"A1", low}, {"A2", high}}) {
             object.push_back({point, std::to_string(value)});
         }
         std::ranges::shuffle(object, random);
@@ -201,6 +196,14 @@ TEST_F(Commands, TheClockGoesFromAnyDateToAnyOtherEvenAsTheMinuteTurns) {
     const LocalMinute asked = rig.now.local();
     EXPECT_THAT(to_text(rig.set(nano, "clock", "now").value),
                 testing::AnyOf(format_local(asked), format_local(asked + 1min)));
+}
+
+TEST_F(Commands, AClockThatIsOnlyPartlySetIsUnconfirmed) {
+    rig.submit(nano, {{"clock", "2030-06-15T06:30"}});
+    rig.run_until([&] { return !rig.writes().empty(); });
+    rig.plant.set_powered(nano, false);
+    rig.run_for(15s);
+    EXPECT_EQ(failure_of(rig.reported<CommandResult>().at(0)), Failure::unconfirmed);
 }
 
 TEST(CommandFlood, IsBoundedAndAnsweredAndAlarmsAreStillPolled) {

@@ -16,13 +16,11 @@ protected:
 
     void restart_with(const Memory& memory) {
         tracker.emplace(rig->bus.devices[0], memory, ids);
-        documents.emplace(
-            rig->bus.devices[0], topics, [this](const std::string& topic, const std::string& payload) {
-                retained[topic.substr(topic.rfind('/') + 1)].push_back(Json::parse(payload, nullptr, false));
-            });
-        rig->engine().line_lost("", rig->now);
-        rig->engine().line_restored();
-        rig->engine().take_updates();
+        const auto retain = [this](const std::string& topic, const std::string& payload) {
+            retained[topic.substr(topic.rfind('/') + 1)].push_back(Json::parse(payload, nullptr, false));
+        };
+        documents.emplace(rig->bus.devices[0], topics, retain, memory.model.empty() ? nullptr : &profile(memory.model));
+        rig->restart_engine();
     }
 
     void run_for(Duration time) {
@@ -40,8 +38,7 @@ protected:
 
     std::vector<std::string> event_texts() const {
         std::vector<std::string> texts;
-        std::ranges::transform(events, std::back_inserter(texts),
-                               [](const Json& event) { return event.at("text"); });
+        std::ranges::transform(events, std::back_inserter(texts), [](const Json& event) { return event.at("text"); });
         return texts;
     }
 
@@ -113,6 +110,31 @@ TEST_F(Published, ADeadDeviceKeepsItsStandingAlarmsAndClaimsNothingElse) {
     EXPECT_THAT(event_texts(), ElementsAre("Offline", "High temperature (EH)", "Back online", "Offline"));
 }
 
+TEST_F(Published, ADeviceThatIsDeadAtTheStartLosesItsOldNoAlarm) {
+    start("ecp202");
+    run_for(5s);
+    EXPECT_EQ(retained["alarms"].back()["any"], false);
+    rig->plant.set_powered(1, false);
+    restart_with(Memory{tracker->memory()});
+    run_for(5s);
+    EXPECT_EQ(retained["alarms"].back()["any"], nullptr);
+    EXPECT_EQ(retained["alarms"].back().at("high_temperature"), nullptr);
+}
+
+TEST_F(Published, WhatADeviceMakesOfACommandIsStillTheCommands) {
+    start("ecp202");
+    run_for(5s);
+    rig->fault = [this](const Request& request, const Rig::Delivery& reply) {
+        if (writes_to(1, 769)(request)) {
+            unit().put("differential", 3);
+        }
+        return std::vector{reply};
+    };
+    rig->submit(1, {{"r0", "3.3"}});
+    run_for(5s);
+    EXPECT_THAT(event_texts(), ElementsAre("Differential (r0) changed from 2.0 to 3.0 by command"));
+}
+
 TEST_F(Published, TheAuditTrailTellsCommandsFromTheKeypad) {
     start("nano4ck");
     run_for(5s);
@@ -152,14 +174,12 @@ TEST_F(Published, InfoFollowsALimitAndWarnsOfAnAlarmThatCannotRing) {
     run_for(5s);
     EXPECT_THAT(warnings(), HasSubstr("A1 and A2 are at their extremes"));
     const Json& points = retained["info"].back()["points"];
-    EXPECT_EQ((*std::ranges::find(points, "setpoint", [](const Json& point) { return point["key"]; }))["min"],
-              -22.0);
+    EXPECT_EQ((*std::ranges::find(points, "setpoint", [](const Json& point) { return point["key"]; }))["min"], -22.0);
 }
 
 TEST_F(Published, InfoWarnsOfAClockMoreThanFiveMinutesOff) {
     start("nano4ck");
-    for (const auto& [error, warned] :
-         {std::pair{-4min, false}, {7min, true}, {0min, false}, {-7min, true}}) {
+    for (const auto& [error, warned] : {std::pair{-4min, false}, {7min, true}, {0min, false}, {-7min, true}}) {
         unit().set_clock(rig->now.local() + error, rig->now.instant);
         run_for(9min);
         rig->submit(1, {{"r0", warned ? "3" : "4"}});
@@ -176,8 +196,7 @@ TEST(LogThrottle, AThousandFailuresGiveAFewLines) {
             lines.push_back(*line);
         }
     }
-    EXPECT_THAT(lines,
-                ElementsAre("no reply", "no reply (and 59 more like it)", "no reply (and 239 more like it)"));
+    EXPECT_THAT(lines, ElementsAre("no reply", "no reply (and 59 more like it)", "no reply (and 239 more like it)"));
     EXPECT_THAT(throttle.take_overdue(noon().instant + 1000s), IsEmpty());
     EXPECT_THAT(throttle.take_overdue(noon().instant + 1300s), ElementsAre(HasSubstr("no reply (699 time(s)")));
 }

@@ -134,6 +134,33 @@ TEST_F(Forcing, AReleaseCountsEvenWhileTheDeviceIsOffline) {
     expect_ended(HoldEnd::command);
 }
 
+TEST_F(Forcing, AReleaseCountsEvenIfAnEarlierWriteOfItsCommandFails) {
+    hold_steam();
+    rig.drop_replies(1, writes_to(1, 1536));
+    EXPECT_EQ(failure_of(rig.command(1, {{"essence", "off"}, {"steam_forcing", "0"}}).at(1)), Failure::aborted);
+    expect_ended(HoldEnd::command);
+}
+
+TEST_F(Forcing, AnUnconfirmedChangeKeepsTheGentlerOfTheTwo) {
+    hold_steam();
+    for (const char* value : {"20", "90"}) {
+        rig.drop_replies(1, writes_to(1, 1537));
+        EXPECT_EQ(failure_of(rig.set(1, "steam_forcing", value)), Failure::unconfirmed);
+        rig.run_for(1min);
+        EXPECT_EQ(rig.unit(1).get("steam_forcing"), 20);
+    }
+}
+
+TEST_F(Forcing, IsNotSentToAUnitThatComesBackInStandby) {
+    hold_steam();
+    rig.plant.set_powered(1, false);
+    rig.run_for(30s);
+    rig.unit(1).put("standby", 1);
+    rig.plant.set_powered(1, true);
+    expect_ended(HoldEnd::standby);
+    EXPECT_THAT(rig.writes(), ElementsAre("1537=0"));
+}
+
 TEST_F(Forcing, IsNotSentToAnotherUnitAtTheSameAddress) {
     rig.set(1, "drain_forcing", "on");
     rig.plant.set_powered(1, false);
@@ -146,8 +173,7 @@ TEST_F(Forcing, IsNotSentToAnotherUnitAtTheSameAddress) {
 
 TEST_F(Forcing, NeedsTheRightModeAndNoStandby) {
     rig.unit(1).put("operating_mode", 0);
-    EXPECT_THAT(rig.set(1, "steam_forcing", "60").objection.value().message,
-                HasSubstr("(S9) to be 8, but it is 0"));
+    EXPECT_THAT(rig.set(1, "steam_forcing", "60").objection.value().message, HasSubstr("(S9) to be 8, but it is 0"));
     rig.unit(1).put("standby", 1);
     EXPECT_EQ(failure_of(rig.set(1, "drain_forcing", "on")), Failure::unavailable);
     EXPECT_THAT(rig.writes(), IsEmpty());

@@ -28,9 +28,8 @@ protected:
 
     std::vector<Summary> stored_readings() const {
         std::vector<Summary> rows;
-        Archive{settings.file}.for_each_summary(
-            {{}, std::chrono::sys_days{days{100'000}}},
-            [&](const Series&, const Summary& row) { rows.push_back(row); });
+        Archive{settings.file}.for_each_summary({{}, std::chrono::sys_days{days{100'000}}},
+                                                [&](const Series&, const Summary& row) { rows.push_back(row); });
         return rows;
     }
 
@@ -94,6 +93,14 @@ TEST_F(JournalFile, WithoutADiskEventsStillGoOutAndAreSavedOnceItIsBack) {
     EXPECT_THAT(ids_of(Store{settings.file}.undelivered(0, 10)), ElementsAre(2));
 }
 
+TEST_F(JournalFile, AnEventWithALowerIdThanAStoredOneStillGoesOut) {
+    Store{settings.file}.write({.events = {event(1000)}});
+    Journal journal{settings, noon()};
+    EXPECT_THAT(ids_of(journal.work(noon())), ElementsAre(1000));
+    journal.add(event(5));
+    EXPECT_THAT(ids_of(journal.work(noon())), ElementsAre(5));
+}
+
 TEST_F(JournalFile, ADamagedFileIsSetAsideAndNeverDeleted) {
     create_directories(settings.file.parent_path());
     std::set<std::string> kept;
@@ -145,8 +152,7 @@ TEST_F(JournalFile, AnIntervalSplitByARestartIsJoined) {
     store.write({.summaries = {reading_at(noon().wall, -18000)}});
     store.write({.summaries = {reading_at(noon().wall, -17000)}});
     const Summary joined = stored_readings().at(0);
-    EXPECT_EQ(std::tuple(joined.min, joined.mean, joined.max, joined.samples),
-              std::tuple(-18000, -17500, -17000, 20));
+    EXPECT_EQ(std::tuple(joined.min, joined.mean, joined.max, joined.samples), std::tuple(-18000, -17500, -17000, 20));
 }
 
 TEST(Recorder, SumsUpEachFiveMinutesAndLeavesGapsEmpty) {
@@ -157,8 +163,7 @@ TEST(Recorder, SumsUpEachFiveMinutesAndLeavesGapsEmpty) {
         rig.unit(1).put("room_temperature", temperature);
         rig.run_for(time);
         for (const Update& update : std::exchange(rig.updates, {})) {
-            if (const auto* reading = std::get_if<Reading>(&update.body);
-                reading && reading->topic == Topic::state) {
+            if (const auto* reading = std::get_if<Reading>(&update.body); reading && reading->topic == Topic::state) {
                 recorder.add("freezer", *reading, 2s, update.at);
             }
         }
@@ -176,8 +181,7 @@ TEST(Recorder, SumsUpEachFiveMinutesAndLeavesGapsEmpty) {
     const Summary& first = finished[0].summary;
     EXPECT_EQ(first.start, noon().wall);
     EXPECT_EQ(std::tuple(first.min, first.mean, first.max), std::tuple(-20000, -18000, -10000));
-    EXPECT_EQ(std::tuple(first.low_limit, first.high_limit, first.outside_limits),
-              std::tuple(-25000, -12000, 60s));
+    EXPECT_EQ(std::tuple(first.low_limit, first.high_limit, first.outside_limits), std::tuple(-25000, -12000, 60s));
     EXPECT_EQ(recorder.take_all().at(0).summary.start, noon().wall + 15min);
 }
 

@@ -42,9 +42,7 @@ private:
             case 3: return {{reply.delay, {bytes.begin(), cut}}};
             case 4: return {{reply.delay, {bytes.begin(), cut}}, {reply.delay + 20ms, {cut, bytes.end()}}};
             case 5: return {{0ms, {std::array<std::uint8_t, 3>{0x00, 0xFF, any_byte()}.at(below(3))}}, reply};
-            case 6:
-                bytes.at(below(bytes.size())) ^= static_cast<std::uint8_t>(1 + below(255));
-                return {reply};
+            case 6: bytes.at(below(bytes.size())) ^= static_cast<std::uint8_t>(1 + below(255)); return {reply};
             default: break;
         }
         Bytes foreign(bytes.begin(), bytes.end() - crc_size);
@@ -82,8 +80,7 @@ void expect_only_true_words(Rig& rig, int commanded_register) {
             for (int address = span.first; address < span.end(); ++address) {
                 const auto word = reading->registers.get(address);
                 const bool moves = address == commanded_register || (address >= 1024 && address <= 1028);
-                ASSERT_TRUE(!word || moves || word == unit.registers().get(address))
-                    << update.device << " " << address;
+                ASSERT_TRUE(!word || moves || word == unit.registers().get(address)) << update.device << " " << address;
             }
         }
     }

@@ -24,8 +24,7 @@ TEST(Polling, TemperaturesAndAlarmsOfAllDevicesComeFirst) {
     Rig rig{full_line()};
     rig.run_for(30s);
     for (std::size_t i = 0; i < 93; ++i) {
-        const std::array<Operation, 3> greeting{Identify{}, ReadRegisters{{256, 2}},
-                                                ReadRegisters{{1280, 3}}};
+        const std::array<Operation, 3> greeting{Identify{}, ReadRegisters{{256, 2}}, ReadRegisters{{1280, 3}}};
         EXPECT_EQ(rig.exchanges.at(i).request.operation, greeting.at(i % 3)) << i;
     }
     EXPECT_EQ(rig.value(31, "recirculation_duration"), Value{0});
@@ -38,8 +37,7 @@ TEST(Polling, ADocumentIsFirstPublishedWhenComplete) {
     for (const Reading& reading : rig.reported<Reading>()) {
         for (const Point& point : reading.profile->points) {
             const bool should_be_known = point.key != "evaporator_temperature";
-            EXPECT_TRUE(point.topic() != reading.topic ||
-                        is_known(reading.decoder().value(point)) == should_be_known)
+            EXPECT_TRUE(point.topic() != reading.topic || is_known(reading.decoder().value(point)) == should_be_known)
                 << point.key;
         }
     }
@@ -119,12 +117,20 @@ TEST(Polling, OlderFirmwareLosesOnlyThePointsItLacks) {
     EXPECT_EQ(failure_of(rig.set(1, "F7", "3")), Failure::unavailable);
 
     rig.forget_history();
-    rig.run_for(1h);
-    EXPECT_EQ(
-        std::ranges::count_if(rig.exchanges,
-                              [](const auto& each) { return std::holds_alternative<Refusal>(each.reply); }),
-        0);
-    EXPECT_EQ(rig.times_of(reads(1, 789)).size(), 12U);
+    rig.run_for(50min);
+    EXPECT_EQ(std::ranges::count_if(rig.exchanges,
+                                    [](const auto& each) { return std::holds_alternative<Refusal>(each.reply); }),
+              0);
+    EXPECT_EQ(rig.times_of(reads(1, 789)).size(), 10U);
+}
+
+TEST(Polling, APassingRefusalOfAStatusRegisterIsSoonForgiven) {
+    Rig rig{{"ecp202"}};
+    rig.warm_up();
+    rig.unit(1).registers().forget({1536, 1});
+    EXPECT_LE(rig.run_until([&] { return rig.value(1, "standby") == Value{}; }), 11s);
+    rig.unit(1).registers().set(1536, 1);
+    EXPECT_LE(rig.run_until([&] { return rig.value(1, "standby") == Value{true}; }), 75s);
 }
 
 TEST(Polling, AnAlarmReadThatKeepsFailingIsUnknownAndNeverNoAlarm) {
@@ -172,8 +178,7 @@ TEST(DeadDevices, ComeBackByThemselves) {
             rig.run_for(std::chrono::seconds{seconds_dead});
             ASSERT_FALSE(rig.is_online(1));
             rig.plant.set_powered(1, true);
-            EXPECT_LE(rig.run_until([&] { return rig.is_online(1); }), limit)
-                << dead << " dead for " << seconds_dead;
+            EXPECT_LE(rig.run_until([&] { return rig.is_online(1); }), limit) << dead << " dead for " << seconds_dead;
         }
     }
 }

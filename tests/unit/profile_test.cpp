@@ -6,8 +6,7 @@ namespace pego::test {
 namespace {
 
 // Line 11 is the row under test.
-std::string profile_with(const std::string& row,
-                         const std::string& block = "role = \"parameter\"\nwritable = true") {
+std::string profile_with(const std::string& row, const std::string& block = "role = \"parameter\"\nwritable = true") {
     return "model = \"mine\"\nname = \"Mine\"\nproduct_codes = [\"MINE\"]\n"
            "[[block]]\nfirst = 0\nlast = 9\n" +
            block +
@@ -28,10 +27,10 @@ std::string profile_mistake(const std::string& row) {
 TEST(ProfileFile, AMistakeIsRefusedWithFileAndLine) {
     const std::vector<std::pair<std::string, std::string>> cases{
         {R"(register = 1, key = "b", name = "B", min = 0, max = 9, stpe = 1)", R"(Did you mean "step"?)"},
+        {R"(register = 1, key = "b", name = " ", min = 0, max = 9)", "name is blank"},
         {R"(register = 10, key = "b", name = "B", min = 0, max = 9)", "outside its block"},
         {R"(register = 0, key = "b", name = "B", min = 0, max = 9)", "already uses this register"},
-        {R"(register = 1, key = "b", code = "A", name = "B", min = 0, max = 9)",
-         "already names another point"},
+        {R"(register = 1, key = "b", code = "A", name = "B", min = 0, max = 9)", "already names another point"},
         {R"(register = 1, key = "b c", name = "B", min = 0, max = 9)", "only letters, digits and _"},
         {R"(register = 1, key = "time", name = "B", min = 0, max = 9)", "taken by the payloads"},
         {R"(register = 1, key = "b", name = "B", min = 9, max = 0)", "min is above max"},
@@ -95,16 +94,14 @@ std::vector<std::string> planned(const Profile& map, Pace pace, const std::set<i
 TEST(ReadPlan, MergesUpToTenRegistersWithinABlock) {
     EXPECT_THAT(planned(profile("ecp202"), Pace::poll), ElementsAre("256-257", "1280-1282"));
     EXPECT_THAT(planned(profile("ecp202"), Pace::control), ElementsAre("768-768", "1536-1536"));
-    EXPECT_THAT(planned(profile("ecp202"), Pace::parameter),
-                ElementsAre("512-518", "769-778", "779-788", "789-798"));
+    EXPECT_THAT(planned(profile("ecp202"), Pace::parameter), ElementsAre("512-518", "769-778", "779-788", "789-798"));
     EXPECT_THAT(planned(profile("twm3"), Pace::control), ElementsAre("768-770"));
     EXPECT_THAT(planned(profile("twm3"), Pace::parameter), ElementsAre("771-776", "783-783"));
 }
 
 TEST(ReadPlan, KeepsTheLastAlarmAndTheClockInOneReadEach) {
     EXPECT_THAT(planned(profile("nano4ck"), Pace::parameter),
-                ElementsAre("512-513", "514-522", "769-778", "779-788", "789-798", "799-808", "809-814",
-                            "1024-1028"));
+                ElementsAre("512-513", "514-522", "769-778", "779-788", "789-798", "799-808", "809-814", "1024-1028"));
 }
 
 TEST(ReadPlan, NeverCrossesAHole) {

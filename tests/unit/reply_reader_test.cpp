@@ -13,8 +13,7 @@ Bytes framed(std::string_view message) {
 }
 
 // Byte by byte, as a slow line delivers them.
-std::optional<Reply> heard(const Request& request, const std::vector<Bytes>& pieces,
-                           bool expect_echo = false) {
+std::optional<Reply> heard(const Request& request, const std::vector<Bytes>& pieces, bool expect_echo = false) {
     RtuReplyReader reader{request, expect_echo};
     for (const Bytes& piece : pieces) {
         for (const std::uint8_t byte : piece) {
@@ -38,14 +37,10 @@ TEST(ReplyReader, UnderstandsTheManualsIdentificationExamples) {
         return std::get<Identity>(heard(identify, {hex(head + tail)}).value());
     };
     EXPECT_EQ(with_crc(request_message(identify)), hex("01 2B 0E 01 00 70 77"));
-    EXPECT_EQ(identity("45 43 50 32 30 30 45 36 02 03 30 32 36 A3 3D"),
-              (Identity{"PEGO", "ECP200E6", "026"}));
-    EXPECT_EQ(identity("4E 41 4E 4F 5F 34 43 4B 02 03 30 30 32 37 07"),
-              (Identity{"PEGO", "NANO_4CK", "002"}));
-    EXPECT_EQ(identity("54 57 4D 33 54 50 55 52 02 03 30 30 31 54 18"),
-              (Identity{"PEGO", "TWM3TPUR", "001"}));
-    EXPECT_EQ(identity("55 4D 49 44 4D 53 30 33 02 03 30 31 33 73 1C"),
-              (Identity{"PEGO", "UMIDMS03", "013"}));
+    EXPECT_EQ(identity("45 43 50 32 30 30 45 36 02 03 30 32 36 A3 3D"), (Identity{"PEGO", "ECP200E6", "026"}));
+    EXPECT_EQ(identity("4E 41 4E 4F 5F 34 43 4B 02 03 30 30 32 37 07"), (Identity{"PEGO", "NANO_4CK", "002"}));
+    EXPECT_EQ(identity("54 57 4D 33 54 50 55 52 02 03 30 30 31 54 18"), (Identity{"PEGO", "TWM3TPUR", "001"}));
+    EXPECT_EQ(identity("55 4D 49 44 4D 53 30 33 02 03 30 31 33 73 1C"), (Identity{"PEGO", "UMIDMS03", "013"}));
     // The DIN NANO's example has a wrong CRC.
     EXPECT_FALSE(heard(identify, {hex(head + "4E 41 4E 4F 44 34 43 4B 02 03 30 30 34 48 37")}));
 }
@@ -84,8 +79,7 @@ TEST(ReplyReader, DoesNotMistakeDataForAFrame) {
 }
 
 TEST(ReplyReader, ConfirmsAWriteOnlyByAllEightBytes) {
-    EXPECT_TRUE(
-        std::holds_alternative<WriteConfirmed>(heard(write_setpoint, {framed("01 06 03 00 FF 4C")}).value()));
+    EXPECT_TRUE(std::holds_alternative<WriteConfirmed>(heard(write_setpoint, {framed("01 06 03 00 FF 4C")}).value()));
     EXPECT_FALSE(heard(write_setpoint, {framed("01 06 03 00 FF 4D")}));
     EXPECT_FALSE(heard(write_setpoint, {framed("01 06 03 01 FF 4C")}));
     EXPECT_EQ(std::get<Refusal>(heard(write_setpoint, {framed("01 86 03")}).value()).code, 3);
@@ -95,8 +89,7 @@ TEST(ReplyReader, AnEchoConfirmsNothing) {
     const Bytes echo = framed("01 06 03 00 FF 4C");
     EXPECT_FALSE(heard(write_setpoint, {echo}, true));
     EXPECT_TRUE(heard(write_setpoint, {echo, echo}, true));
-    EXPECT_TRUE(
-        std::holds_alternative<Refusal>(heard(write_setpoint, {echo, framed("01 86 03")}, true).value()));
+    EXPECT_TRUE(std::holds_alternative<Refusal>(heard(write_setpoint, {echo, framed("01 86 03")}, true).value()));
 }
 
 // For some addresses, the first 7 bytes of this request are a valid reply with the value 0.
@@ -104,8 +97,7 @@ TEST(ReplyReader, AnEchoOfAReadIsNeverItsReply) {
     for (int unit = 1; unit <= highest_unit_address; ++unit) {
         const Request request{unit, ReadRegisters{{512, 1}}};
         const Bytes reply = with_crc({static_cast<std::uint8_t>(unit), 3, 2, 0x04, 0xE2});
-        EXPECT_THAT(words_of(heard(request, {with_crc(request_message(request)), reply}, true)),
-                    ElementsAre(1250))
+        EXPECT_THAT(words_of(heard(request, {with_crc(request_message(request)), reply}, true)), ElementsAre(1250))
             << unit;
     }
 }
@@ -116,8 +108,8 @@ TEST(ReplyReader, OnModbusTcpOnlyTheRightTransactionCounts) {
     EXPECT_FALSE(reader.feed(hex("00 07 00 00 00 07 01 03 04 00 01 00 02")));
     EXPECT_FALSE(reader.feed(hex("00 08 00 00 00 07 01 03")));
     EXPECT_THAT(words_of(reader.feed(hex("04 00 03 00 04"))), ElementsAre(3, 4));
-    EXPECT_TRUE(std::holds_alternative<NoReply>(
-        TcpReplyReader(read_two, 9).feed(hex("00 09 00 00 00 03 01 83 0B")).value()));
+    EXPECT_TRUE(
+        std::holds_alternative<NoReply>(TcpReplyReader(read_two, 9).feed(hex("00 09 00 00 00 03 01 83 0B")).value()));
 }
 
 }  // namespace

@@ -43,8 +43,8 @@ Reply Rig::transact(const Request& request) {
         on_the_wire_.emplace(now.instant + delivery.delay, delivery.bytes);
     }
 
-    const Instant deadline = now.instant + bus.line.frame_gap() + request.timeout +
-                             bus.line.wire_time(usual_reply_size(request.operation));
+    const Instant deadline =
+        now.instant + bus.line.frame_gap() + request.timeout + bus.line.wire_time(usual_reply_size(request.operation));
     RtuReplyReader reader{request, bus.line.echo};
     while (!on_the_wire_.empty() && on_the_wire_.begin()->first <= deadline) {
         const auto arrival = on_the_wire_.extract(on_the_wire_.begin());

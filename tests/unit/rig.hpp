@@ -40,6 +40,7 @@ public:
     std::vector<Update> updates;
 
     Engine& engine();
+    void restart_engine() { engine_.reset(); }
     sim::Unit& unit(int address) { return *plant.unit(address); }
 
     void run_for(Duration time);

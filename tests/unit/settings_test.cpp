@@ -14,8 +14,8 @@ Settings settings_from(std::string_view bytes) {
 
 // `bus_line` lands on line 3, `device_line` on line 7.
 std::string settings_with(const std::string& bus_line, const std::string& device_line = "") {
-    return "[[bus]]\nport = \"/dev/ttyUSB0\"\n" + bus_line +
-           "\n[[bus.device]]\nname = \"freezer\"\naddress = 1\n" + device_line + "\n";
+    return "[[bus]]\nport = \"/dev/ttyUSB0\"\n" + bus_line + "\n[[bus.device]]\nname = \"freezer\"\naddress = 1\n" +
+           device_line + "\n";
 }
 
 std::string settings_mistake(const std::string& bytes) {
@@ -86,8 +86,7 @@ TEST(Settings, AMistakeNamesTheLineTheCauseAndTheFix) {
         {"", "[[bus.device]]\nname = \"Freezer\"\naddress = 2", ":8: duplicate name freezer: line 5"},
         {"", "[[bus.device]]\nname = \"bridge\"\naddress = 2", ":8: the name \"bridge\" is taken"},
         {"", "[[bus.device]]\nname = \"a/b\"\naddress = 2", ":8: the name \"a/b\" is a topic level"},
-        {"", "[[bus.device]]\nname = \"b\"\naddress = 248",
-         ":9: address must be a whole number from 1 to 247"},
+        {"", "[[bus.device]]\nname = \"b\"\naddress = 248", ":9: address must be a whole number from 1 to 247"},
         {"", "[[bus.device]]\nname = \"b\"", ":7: address is missing"},
         {"", "model = \"ecp200\"", ":7: model must be one of ecp202, nano4ck, twm3, umidms03"},
         {"", "allow_writes = [\"setpiont\"]", R"(Did you mean "setpoint"?)"},

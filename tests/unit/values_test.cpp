@@ -81,8 +81,7 @@ TEST(Values, TheLastAlarmRecordReadsAsAWhole) {
 TEST(Values, NonsenseInARegisterIsNull) {
     EXPECT_EQ(decoded("nano4ck", "defrost_time_1", {{781, 143}}), text("23:50"));
     EXPECT_EQ(decoded("nano4ck", "defrost_time_1", {{781, 144}}), Value{});
-    EXPECT_EQ(decoded("nano4ck", "clock", {{1024, 0}, {1025, 0}, {1026, 26}, {1027, 2}, {1028, 30}}),
-              Value{});
+    EXPECT_EQ(decoded("nano4ck", "clock", {{1024, 0}, {1025, 0}, {1026, 26}, {1027, 2}, {1028, 30}}), Value{});
     EXPECT_EQ(decoded("ecp202", "fan_mode", {{777, 3}}), Value{});
     EXPECT_EQ(decoded("ecp202", "buzzer", {{796, 2}}), Value{});
 }
@@ -122,9 +121,8 @@ TEST(Values, AClockTakesLocalTimeAZoneOrNow) {
     EXPECT_EQ(shown("2028-02-29 06:30"), "2028-02-29T06:30");
     EXPECT_EQ(shown("2026-01-31T23:30:59.123Z"), "2026-02-01T00:30");
     EXPECT_EQ(shown("2026-01-31T06:30-05:00"), "2026-01-31T12:30");
-    for (const char* input :
-         {"2026-02-29T06:30", "1970-01-01T00:00", "2100-01-01T00:00", "2026-01-31", "2026-01-31T24:00",
-          "2026-01-31T06:30+", "2026-01-31T06:30:", "2026-01-31T06:30zz"}) {
+    for (const char* input : {"2026-02-29T06:30", "1970-01-01T00:00", "2100-01-01T00:00", "2026-01-31",
+                              "2026-01-31T24:00", "2026-01-31T06:30+", "2026-01-31T06:30:", "2026-01-31T06:30zz"}) {
         EXPECT_EQ(shown(input), "refused") << input;
     }
 }
@@ -133,8 +131,7 @@ TEST(Values, DependentLimitsFollowTheOtherRegister) {
     const auto allowed = [](const char* id, const char* key, const std::map<int, int>& words) {
         return allowed_values(profile(id), registers(words), *profile(id).find(key));
     };
-    EXPECT_EQ(allowed("ecp202", "setpoint", {{787, -25}, {788, 10}}),
-              "-25.0 to 10.0 °C (set by LSE and HSE)");
+    EXPECT_EQ(allowed("ecp202", "setpoint", {{787, -25}, {788, 10}}), "-25.0 to 10.0 °C (set by LSE and HSE)");
     EXPECT_EQ(allowed("ecp202", "A1", {{776, -12}}), "-45 to -13 °C (set by A2)");
     EXPECT_EQ(allowed("umidms03-rev12", "r0", {{772, 60}}), "1 to 40 % (set by StC)");
     EXPECT_EQ(allowed("twm3", "H1", {{768, 2}, {771, -10}}), "-0.9 to 50.0 bar (set by L1)");
