@@ -30,7 +30,7 @@ public:
     // Whether this job has not touched the line, and `newer` sets all of its points anew.
     bool is_superseded_by(const CommandJob& newer) const;
     bool is_finished() const { return changes_.empty(); }
-    const Device& device() const { return *device_; }
+    Device& device() const { return *device_; }
 
 private:
     enum class Stage { checking, choosing, setting_minute, writing, reading_back };

@@ -63,6 +63,14 @@ void CommandQueue::complete(const Want& want, const Reply& reply, bool answered,
     }
 }
 
+std::set<Device*> CommandQueue::devices() const {
+    std::set<Device*> all;
+    for (const CommandJob& job : jobs_) {
+        all.insert(&job.device());
+    }
+    return all;
+}
+
 void CommandQueue::fail_all(const Objection& objection, const Now& now) {
     for (CommandJob& job : jobs_) {
         job.fail(objection, now);

@@ -22,6 +22,8 @@ public:
     void complete(const Want& want, const Reply& reply, bool answered, Instant sent, const Now& now);
 
     void fail_all(const Objection& objection, const Now& now);
+    // Those with a command waiting or under way.
+    std::set<Device*> devices() const;
     bool empty() const { return jobs_.empty(); }
 
 private:

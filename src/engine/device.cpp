@@ -37,28 +37,30 @@ Device::Device(const Catalog& catalog, const BusSettings& bus, const DeviceSetti
       guard_{bus.line.timeout},
       identification_{catalog, settings, false} {}
 
-void Device::add_wants(std::vector<Want>& wants, Instant now) {
+void Device::list_wants(std::span<Want, all_paces.size()> wants, Instant now) {
+    std::ranges::fill(wants, Want{});
     if (!poller_) {
-        wants.push_back(identification_want(now));
+        wants[0] = identification_want(now);
         return;
     }
     if (silent_) {
         const Operation trial = trial_read(poller_->profile(), now).value_or(Identify{});
-        wants.push_back(
-            {.device = this, .errand = Errand::recheck, .due = not_before_, .operation = trial, .trial = true});
+        wants[0] = {.device = this, .errand = Errand::recheck, .due = not_before_, .operation = trial, .trial = true};
         return;
     }
     for (const Pace pace : all_paces) {
         if (const auto read = poller_->next(pace, guard_, now)) {
             const Errand routine = pace == Pace::poll ? Errand::poll : Errand::slow_read;
             const Errand urgent = pace == Pace::poll ? Errand::greet : Errand::first_state;
-            wants.push_back({this, read->first ? urgent : routine, read->due, ReadRegisters{read->span}, read});
+            wants[static_cast<std::size_t>(pace)] = {this, read->first ? urgent : routine, read->due,
+                                                     ReadRegisters{read->span}, read};
         }
     }
 }
 
 Want Device::identification_want(Instant now) {
     Want want{this, Errand::greet, not_before_, identification_.next()};
+    want.first_contact = untried_;
     if (given_up_) {
         want.errand = Errand::probe;
     } else if (silent_ || identification_.is_repeating()) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 
 #include "engine/identification.hpp"
 #include "engine/poller.hpp"
@@ -23,11 +24,12 @@ enum class Errand {
 class Device;
 
 struct Want {
-    Device* device;
-    Errand errand;
-    Instant due;
+    Device* device = nullptr;
+    Errand errand = Errand::poll;
+    Instant due = never;
     Operation operation;
     std::optional<DueRead> read;
+    bool first_contact = false;
     bool trial = false;    // only the fact of an answer matters
     bool hurried = false;  // sent with a short time-out, so a miss proves nothing
 };
@@ -37,7 +39,9 @@ class Device {
 public:
     Device(const Catalog& catalog, const BusSettings& bus, const DeviceSettings& settings, Slot slot, Reporter report);
 
-    void add_wants(std::vector<Want>& wants, Instant now);
+    // What it wants at each pace. Unless is_restless(), this changes only when something is done to the device.
+    void list_wants(std::span<Want, all_paces.size()> wants, Instant now);
+    bool is_restless() const { return !guard_.is_idle(); }
 
     // Takes the outcome of any exchange with this device. False for a miss, and for what may be a late answer
     // to another request.
@@ -47,7 +51,6 @@ public:
     // Greets it afresh, as after a start.
     void start_over();
 
-    bool is_untried() const { return untried_; }
     bool is_silent() const { return silent_; }
     // Why commands cannot be taken now; empty if they can.
     std::string unreachable_because() const;

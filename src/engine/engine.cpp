@@ -9,6 +9,7 @@ namespace {
 
 // Holds end and commands expire to within this.
 constexpr Duration review_interval = 100ms;
+constexpr std::size_t shared_wants = 2;
 
 Duration hurried_timeout(Duration timeout) {
     return std::min<Duration>(timeout, std::max<Duration>(60ms, timeout / 5));
@@ -17,29 +18,35 @@ Duration hurried_timeout(Duration timeout) {
 }  // namespace
 
 Engine::Engine(const Catalog& catalog, const BusSettings& bus, const ForcingSettings& forcing, Instant now)
-    : bus_{&bus}, holds_{forcing, bus.line.timeout + exchange_time(bus.line, Identify{})}, stats_taken_{now} {
+    : bus_{&bus},
+      holds_{forcing, bus.line.timeout + exchange_time(bus.line, Identify{})},
+      wants_(shared_wants + bus.devices.size() * all_paces.size()),
+      stats_taken_{now} {
     for (const DeviceSettings& settings : bus.devices) {
         const double phase = static_cast<double>(devices_.size() + 1) / static_cast<double>(bus.devices.size());
-        devices_.emplace_back(catalog, bus, settings, Slot{now, phase}, Reporter{settings.name, updates_});
+        stale_.insert(
+            &devices_.emplace_back(catalog, bus, settings, Slot{now, phase}, Reporter{settings.name, updates_}));
     }
 }
 
-Engine::Step Engine::next(const Now& now) {
-    wants_.clear();
-    if (const auto command = commands_.next(now)) {
-        wants_.push_back(*command);
-    }
+void Engine::refresh_wants(const Now& now) {
+    // Moving a command on may ask for reads.
+    stale_.merge(commands_.devices());
+    wants_[0] = commands_.next(now).value_or(Want{});
     holds_.review(broker_lost_at_, now);
-    if (const auto hold = holds_.next(now.instant)) {
-        wants_.push_back(*hold);
-    }
-    if (line_is_up_ && !stopping_) {
-        for (Device& each : devices_) {
-            each.add_wants(wants_, now.instant);
-        }
-    }
+    wants_[1] = holds_.next(now.instant).value_or(Want{});
+    std::erase_if(stale_, [&](Device* each) {
+        const auto index = static_cast<std::size_t>(&each->settings() - bus_->devices.data());
+        each->list_wants(std::span{wants_}.subspan(shared_wants + index * all_paces.size()).first<all_paces.size()>(),
+                         now.instant);
+        return !each->is_restless();
+    });
+}
 
-    const auto [want, look_again] = scheduler_.choose(wants_, now.instant);
+Engine::Step Engine::next(const Now& now) {
+    refresh_wants(now);
+    const std::size_t considered = line_is_up_ && !stopping_ ? wants_.size() : shared_wants;
+    const auto [want, look_again] = scheduler_.choose(std::span{wants_}.first(considered), now.instant);
     if (!want) {
         const bool has_timers = !holds_.empty() || !commands_.empty();
         return {std::nullopt, has_timers ? std::min(look_again, now.instant + review_interval) : look_again};
@@ -55,6 +62,7 @@ Engine::Step Engine::next(const Now& now) {
 
 void Engine::complete(const Reply& reply, const Now& now) {
     const Want want = std::exchange(under_way_, std::nullopt).value();
+    stale_.insert(want.device);
     const bool was_identified = want.device->poller() != nullptr;
     // The silence that follows a reply is the line's time too.
     const bool answered = want.device->complete(want, reply, now.instant - sent_ + bus_->line.frame_gap(), now);
@@ -105,6 +113,7 @@ void Engine::submit(Command command, const Now& now) {
 void Engine::read_everything(std::string_view device_name, const Now& now) {
     if (Poller* poller = device(device_name).poller()) {
         poller->read_everything(now.instant);
+        stale_.insert(&device(device_name));
     }
 }
 
@@ -123,6 +132,7 @@ void Engine::line_restored() {
         scheduler_.start_over();
         for (Device& each : devices_) {
             each.start_over();
+            stale_.insert(&each);
         }
     }
 }

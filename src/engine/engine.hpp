@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <optional>
+#include <set>
 
 #include "engine/command_queue.hpp"
 #include "engine/scheduler.hpp"
@@ -42,6 +43,7 @@ public:
 
 private:
     Device& device(std::string_view name);
+    void refresh_wants(const Now& now);
     void warn_if_overloaded(const Now& now);
 
     const BusSettings* bus_;
@@ -51,7 +53,10 @@ private:
     CommandQueue commands_{holds_};
     Scheduler scheduler_;
 
+    // The commands', the holds', then each device's. Asking every device before every frame would cost more CPU
+    // than all the rest, so only those in `stale_` are asked again.
     std::vector<Want> wants_;
+    std::set<Device*> stale_;
     std::optional<Want> under_way_;
     Instant sent_;
     Instant stats_taken_;

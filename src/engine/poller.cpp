@@ -50,10 +50,6 @@ std::optional<DueRead> Poller::next(Pace pace, const LateReplyGuard& guard, Inst
     if (current.reads.empty()) {
         return std::nullopt;
     }
-    // The usual case, and worth a short cut: this runs for every device before every frame.
-    if (guard.is_idle() && std::ranges::none_of(current.reads, &PlannedRead::wanted)) {
-        return DueRead{current.reads.front().span, pace, current.due};
-    }
     const PlannedRead& best = *std::ranges::min_element(current.reads, {}, rank);
     const auto [routine, due, unwanted] = rank(best);
     return DueRead{best.span, pace, due, !routine};
@@ -88,9 +84,12 @@ void Poller::start(const DueRead& read, Instant now) {
 }
 
 void Poller::store(Span span, const std::vector<std::uint16_t>& words, const Now& now) {
+    bool changed = false;
     for (int address = span.first; address < span.end(); ++address) {
         const std::uint16_t word = words.at(static_cast<std::size_t>(address - span.first));
-        if (registers_.get(address).value_or(word) != word) {
+        const auto before = registers_.get(address);
+        changed = changed || before != word;
+        if (before && before != word) {
             drop_values_scaled_by(address, now.instant);
         }
         registers_.set(address, word);
@@ -101,7 +100,7 @@ void Poller::store(Span span, const std::vector<std::uint16_t>& words, const Now
             documents_.at(index_of(point.topic())).read_at = now.wall;
         }
     }
-    settle(span, now);
+    settle(span, changed, now);
 }
 
 // A raw value read under one scale must never be shown under another.
@@ -122,7 +121,7 @@ void Poller::refused(Span span, const Now& now) {
     } else {
         unreadable_.insert(span.first);
         registers_.forget(span);
-        settle(span, now);
+        settle(span, true, now);
         report_(now, Notice{"refused", fmt::format("register {} is refused, probably by older firmware. Its points "
                                                    "stay null.",
                                                    span.first)});
@@ -146,14 +145,16 @@ void Poller::missed(Span span, const Now& now) {
         if (read != each.reads.end() && ++read->misses >= misses_before_unknown) {
             // The device answers other reads, so it stays online; what this one fetched is no longer known.
             registers_.forget(span);
-            settle(span, now);
+            settle(span, true, now);
             read->misses = misses_before_unknown - 1;
         }
     }
 }
 
-void Poller::settle(Span span, const Now& now) {
-    add_registers(settled_, span);
+void Poller::settle(Span span, bool changed, const Now& now) {
+    if (changed) {
+        add_registers(settled_, span);
+    }
     for (Sweep& each : sweeps_) {
         for (PlannedRead& read : each.reads) {
             if (span.covers(read.span)) {
@@ -163,9 +164,13 @@ void Poller::settle(Span span, const Now& now) {
         }
     }
     for (Document& document : documents_) {
-        if (any_within(document.needs, span) && !contains(document.news, span)) {
+        if (!any_within(document.needs, span)) {
+            continue;
+        }
+        document.changed = document.changed || changed;
+        document.read_at = document.read_at.value_or(now.wall);
+        if (!contains(document.news, span)) {
             document.news.push_back(span);
-            document.read_at = document.read_at.value_or(now.wall);
         }
     }
 }
@@ -179,7 +184,7 @@ void Poller::publish(const LateReplyGuard& guard, const Now& now) {
         Document& document = documents_.at(index_of(topic));
         if (!document.news.empty() && has_settled(document.needs)) {
             report_(now, Reading{topic, document.read_at.value_or(now.wall), profile_, registers_,
-                                 std::exchange(document.news, {})});
+                                 std::exchange(document.news, {}), std::exchange(document.changed, false)});
         }
     }
 }

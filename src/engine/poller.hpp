@@ -75,6 +75,7 @@ private:
         std::set<int> needs;
         std::optional<WallTime> read_at;
         std::vector<Span> news;
+        bool changed = false;
     };
 
     Sweep& sweep(Pace pace) { return sweeps_.at(static_cast<std::size_t>(pace)); }
@@ -82,7 +83,7 @@ private:
     bool is_wanted(Pace pace, Span span) const;
     bool is_first(Span span) const;
     bool has_settled(const std::set<int>& addresses) const;
-    void settle(Span span, const Now& now);
+    void settle(Span span, bool changed, const Now& now);
     void replan();
     void forgive_refusals();
     void drop_values_scaled_by(int address, Instant now);

@@ -24,7 +24,7 @@ public:
 
 private:
     // A device that has begun to answer is served before one that may be dead.
-    static std::pair<bool, Instant> rank(const Want& want) { return {want.device->is_untried(), want.due}; }
+    static std::pair<bool, Instant> rank(const Want& want) { return {want.first_contact, want.due}; }
 
     std::array<const Want*, static_cast<std::size_t>(Errand::slow_read) + 1> best_{};
 };
@@ -61,7 +61,7 @@ Scheduler::Choice Scheduler::choose(std::span<const Want> wants, Instant now) {
     }
     Want want = *chosen;
     // Where one device is dead more may be, and the living should not wait for each one's full time-out.
-    want.hurried = met_a_dead_device_ && want.device->is_untried();
+    want.hurried = met_a_dead_device_ && want.first_contact;
     return {want, now};
 }
 

@@ -39,6 +39,8 @@ struct Reading {
     Registers registers;
     std::vector<Span> fresh;  // what was read since the last Reading of this topic
 
+    bool changed = true;  // whether any of that differs from before
+
     Decoder decoder() const { return {*profile, registers}; }
     bool is_fresh(const Point& point) const {
         return std::ranges::any_of(fresh, [&](Span span) { return span.contains(point.address); });

@@ -43,17 +43,21 @@ bool DeviceDocuments::absorb(const Update& update) {
 bool DeviceDocuments::absorb(const Reading& reading, const Now& now) {
     const Profile& profile = *reading.profile;
     Document& target = document(reading.topic);
+    target.time = reading.time;
+    const Point* clock = reading.topic == Topic::parameters ? profile.point("clock") : nullptr;
+    // A clock that has not changed may have stopped.
+    if (!reading.changed && !target.repeat_next && !clock) {
+        return false;
+    }
     std::vector<Value> values = values_in(reading.topic, profile, reading.registers);
     if (std::exchange(target.repeat_next, false) || values != target.values) {
         target.values = std::move(values);
         target.due = Instant::min();
     }
-    target.time = reading.time;
 
     bool changed = changes_a_parameter(profile, last_known_, reading.registers);
     last_known_.merge(reading.registers);
-    if (const Point* clock = profile.point("clock");
-        clock && clock->type == PointType::datetime && reading.is_fresh(*clock)) {
+    if (clock && clock->type == PointType::datetime && reading.is_fresh(*clock)) {
         const auto warning = clock_warning(*clock, reading.decoder(), now);
         changed = std::exchange(clock_warning_, warning) != warning || changed;
     }

@@ -7,7 +7,7 @@
 namespace pego {
 namespace {
 
-constexpr Duration housekeeping_interval = 200ms;
+constexpr Duration housekeeping_interval = 500ms;
 constexpr Duration farewell_patience = 1500ms;
 // Beyond this the hub is not keeping up, and a message cannot even be refused.
 constexpr std::size_t most_mail_waiting = 20'000;
@@ -62,7 +62,7 @@ void Gateway::add_bus(const BusSettings& bus) {
     buses_.emplace_back(
         *settings_, bus,
         BusThread::Handlers{
-            .updated = [this](std::vector<Update> updates) { inbox_.post(std::move(updates)); },
+            .updated = [this](std::vector<Update> updates) { receive(std::move(updates)); },
             .counted = [this, index](BusStats stats) { inbox_.post(Counted{index, std::move(stats)}); }});
     stats_.push_back({.port = bus.line.port});
     const auto& memories = journal_.recollection().memories;
@@ -93,13 +93,27 @@ void Gateway::run(const StopSignals& signals) {
     ServiceManager::ready();
 
     while (!signals.wait(Instant{})) {
-        const Instant pause_over = steady_now() + housekeeping_interval;
+        const Instant pause_over = steady_now() + std::min({housekeeping_interval, service_.feeding_interval(),
+                                                            settings_->mqtt.stats_interval});
         while (steady_now() < pause_over) {
             handle_mail(pause_over);
         }
         keep_house();
     }
     shut_down();
+}
+
+// Waking a thread costs more than handling a reading, so one that brings nothing new waits for the housekeeping.
+void Gateway::receive(std::vector<Update> updates) {
+    const auto is_routine = [](const Update& update) {
+        const auto* reading = std::get_if<Reading>(&update.body);
+        return reading && !reading->changed;
+    };
+    if (std::ranges::all_of(updates, is_routine)) {
+        inbox_.leave(std::move(updates));
+    } else {
+        inbox_.post(std::move(updates));
+    }
 }
 
 void Gateway::handle_mail(Instant wait_until) {

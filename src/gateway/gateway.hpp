@@ -46,6 +46,7 @@ private:
 
     BrokerLink::Handlers broker_handlers();
     void add_bus(const BusSettings& bus);
+    void receive(std::vector<Update> updates);
     void handle_mail(Instant wait_until);
     void handle(const std::vector<Update>& updates);
     void handle(const Counted& counted);

@@ -17,6 +17,7 @@ public:
     void show_status(const std::string& status);
     // Call it often while all is well; it sends as often as the watchdog needs.
     void feed_watchdog(Instant now);
+    Duration feeding_interval() const { return feeding_interval_; }
 
 private:
     Duration feeding_interval_ = 5s;

@@ -5,6 +5,7 @@
 #include <spdlog/spdlog.h>
 #include <unistd.h>
 
+#include <array>
 #include <cerrno>
 
 #include "modbus/reply_reader.hpp"
@@ -14,7 +15,10 @@ namespace pego {
 namespace {
 
 void log_frame(const LineSettings& line, std::string_view direction, const Bytes& bytes) {
-    spdlog::debug("{} {} {:02X}", line.port, direction, fmt::join(bytes, " "));
+    static const bool wanted = spdlog::should_log(spdlog::level::debug);
+    if (wanted) {
+        spdlog::debug("{} {} {:02X}", line.port, direction, fmt::join(bytes, " "));
+    }
 }
 
 }  // namespace
@@ -70,11 +74,11 @@ Reply Line::transact(const Request& request, const Bytes& frame, Reader& reader)
 
 Bytes Line::receive(Instant deadline) {
     while (const int events = wait_for(port_->descriptor(), POLLIN, deadline)) {
-        Bytes bytes(longest_frame);
-        const auto count = ::read(port_->descriptor(), bytes.data(), bytes.size());
+        std::array<std::uint8_t, longest_frame> buffer{};
+        const auto count = ::read(port_->descriptor(), buffer.data(), buffer.size());
         if (count > 0) {
             last_byte_ = steady_now();
-            bytes.resize(static_cast<std::size_t>(count));
+            Bytes bytes(buffer.begin(), buffer.begin() + count);
             log_frame(settings_, "<-", bytes);
             return bytes;
         }

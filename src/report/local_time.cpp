@@ -9,19 +9,8 @@
 #include "support/text.hpp"
 
 namespace pego {
-namespace {
 
 namespace chrono = std::chrono;
-
-// GCC 12 has no time zones in <chrono>, so the C library's are used.
-std::tm in_zone(chrono::sys_seconds time) {
-    const auto seconds = static_cast<std::time_t>(time.time_since_epoch().count());
-    std::tm local{};
-    localtime_r(&seconds, &local);
-    return local;
-}
-
-}  // namespace
 
 Period DayRange::period() const {
     return {start_of_day(first), start_of_day(last + chrono::days{1})};
@@ -29,7 +18,7 @@ Period DayRange::period() const {
 
 chrono::local_days day_of(chrono::sys_seconds time) {
     return chrono::floor<chrono::days>(
-        chrono::local_seconds{time.time_since_epoch() + chrono::seconds{in_zone(time).tm_gmtoff}});
+        chrono::local_seconds{time.time_since_epoch() + chrono::seconds{in_local_zone(time).tm_gmtoff}});
 }
 
 // Found by halving, since in some zones midnight is skipped or comes twice.
@@ -67,7 +56,7 @@ std::string format_with_offset(chrono::sys_seconds time) {
 }
 
 std::string format_in_zone(chrono::sys_seconds time, const char* pattern) {
-    const std::tm local = in_zone(time);
+    const std::tm local = in_local_zone(time);
     std::array<char, 64> text{};
     return {text.data(), std::strftime(text.data(), text.size(), pattern, &local)};
 }

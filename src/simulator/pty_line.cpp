@@ -69,6 +69,8 @@ void PtyLine::serve() {
     }
     if (now >= reply_due()) {
         free_at_ = now + settings_.frame_gap();
+        // If we are late, the device was slow, and it held the line meanwhile.
+        stats_.busy += now - reply_due_;
         if (::write(master_.get(), reply_.data(), reply_.size()) < 0) {
             spdlog::debug("Nobody reads the replies.");
         }

@@ -16,11 +16,14 @@ template <typename Item>
 class Mailbox {
 public:
     void post(Item item) {
-        {
-            const std::scoped_lock lock{mutex_};
-            items_.push_back(std::move(item));
-        }
+        leave(std::move(item));
         arrived_.notify_one();
+    }
+
+    // Does not wake the reader, which finds the item when its wait ends.
+    void leave(Item item) {
+        const std::scoped_lock lock{mutex_};
+        items_.push_back(std::move(item));
     }
 
     std::size_t size() const {

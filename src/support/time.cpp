@@ -4,7 +4,7 @@
 
 #include <array>
 #include <cmath>
-#include <ctime>
+#include <utility>
 
 #include "support/text.hpp"
 
@@ -68,11 +68,21 @@ Instant steady_now() {
 }
 
 Now read_clocks() {
-    const auto wall = chrono::system_clock::now();
-    const auto seconds = static_cast<std::time_t>(chrono::floor<chrono::seconds>(wall).time_since_epoch().count());
+    const WallTime wall = chrono::floor<chrono::milliseconds>(chrono::system_clock::now());
+    // This runs around every frame, and a zone's offset changes only on the minute.
+    thread_local chrono::sys_time<chrono::minutes> known_for = chrono::sys_time<chrono::minutes>::min();
+    thread_local chrono::seconds utc_offset{};
+    if (const auto minute = chrono::floor<chrono::minutes>(wall); std::exchange(known_for, minute) != minute) {
+        utc_offset = chrono::seconds{in_local_zone(minute).tm_gmtoff};
+    }
+    return {steady_now(), wall, utc_offset};
+}
+
+std::tm in_local_zone(chrono::sys_seconds time) {
+    const auto seconds = static_cast<std::time_t>(time.time_since_epoch().count());
     std::tm local{};
     localtime_r(&seconds, &local);
-    return {steady_now(), chrono::floor<chrono::milliseconds>(wall), chrono::seconds{local.tm_gmtoff}};
+    return local;
 }
 
 std::string format_utc(WallTime time) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <ctime>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -30,6 +31,8 @@ struct Now {
 
 Instant steady_now();
 Now read_clocks();
+// GCC 12 has no time zones in <chrono>, so the C library's are used.
+std::tm in_local_zone(std::chrono::sys_seconds time);
 
 // "2026-01-31T06:30:00.000Z"
 std::string format_utc(WallTime time);

@@ -115,7 +115,12 @@ def one_line(site):
     report(
         "MQTT command to first byte on the line, p95 of 200", statistics.quantiles(delays, n=20)[-1], "ms", at_most=50
     )
-    report("Alarm bit to MQTT event, worst of 62", max(alarm_delays(line, mqtt, chance)), "s", at_most=YARDSTICK)
+    report(
+        "Alarm bit to MQTT event, by way of the disk, worst of 62",
+        max(alarm_delays(line, mqtt, chance)),
+        "s",
+        at_most=YARDSTICK,
+    )
     mqtt.stop()
     broker_outage(site, broker, gateway, line)
 

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import tomllib
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
@@ -34,11 +35,15 @@ def at(line, address):
 def on_a_terminal(*arguments):
     ours, theirs = os.openpty()
     env = environment(TERM="xterm", NO_COLOR="")
-    subprocess.run([PROGRAM, *map(str, arguments)], stdout=theirs, stderr=theirs, env=env, check=True, timeout=60)
-    output = os.read(ours, 65536).decode()
+    output = b""
+    with subprocess.Popen([PROGRAM, *map(str, arguments)], stdout=theirs, stderr=theirs, env=env) as program:
+        os.close(theirs)
+        with suppress(OSError):
+            while True:
+                output += os.read(ours, 4096)
     os.close(ours)
-    os.close(theirs)
-    return output
+    assert program.returncode == 0, output
+    return output.decode()
 
 
 @pytest.mark.parametrize("name", SUBCOMMANDS)

@@ -62,7 +62,7 @@ def test_the_watchdog_is_fed_only_while_every_bus_loop_is_alive(site):
     try:
         eventually(lambda: next_word(patience=2) is None, "the watchdog to starve")
     finally:
-        ptrace(PTRACE_DETACH, thread, None, None)
+        assert ptrace(PTRACE_DETACH, thread, None, None) == 0
     assert next_word() == "WATCHDOG=1"
 
     gateway.process.terminate()

@@ -88,8 +88,9 @@ class Client:
 
         try:
             return eventually(fits)[0]
-        except AssertionError:
-            raise AssertionError(f"{topic} never had {wanted or fields}; it has {self.all(topic)[-1:]}") from None
+        except AssertionError as error:
+            error.add_note(f"{topic} never had {wanted or fields}; it has {self.all(topic)[-1:]}")
+            raise
 
     def event(self, device, **fields):
         def matching():

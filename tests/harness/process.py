@@ -13,10 +13,16 @@ IS_SANITIZED = Path(PROGRAM).parent.name in ("build-asan", "build-tsan")
 PATIENCE = 40
 
 
+# Run during every wait, so that a crash fails its test at once and with its own log.
+vital_checks = []
+
+
 def eventually(condition, what="a condition", patience=PATIENCE):
     """Returns the first true value of `condition()`."""
     deadline = time.monotonic() + patience
     while not (result := condition()):
+        for check in vital_checks:
+            check()
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.01)
     return result

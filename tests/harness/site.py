@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 from .broker import Broker, Cable, Client
-from .process import PROGRAM, Process, eventually, free_port, is_listening
+from .process import PROGRAM, Process, eventually, free_port, is_listening, vital_checks
 from .scripted_line import ScriptedLine
 
 # The simulator's default line.
@@ -70,11 +70,17 @@ class Gateway(Process):
     def __init__(self, config, **options):
         self.config = config
         super().__init__([PROGRAM, "run", "--config", config], config.with_suffix(".log"), **options)
+        vital_checks.append(self.has_not_crashed)
+
+    def has_not_crashed(self):
+        code = self.process.poll()
+        assert code in (None, 0, -signal.SIGKILL), f"exit code {code}\n{self.log[-8000:]}"
 
     def finish(self):
-        """Stops it, and fails if it had crashed or a sanitizer has spoken."""
-        code = self.stop()
-        assert code in (0, -signal.SIGKILL) and "Sanitizer" not in self.log, f"exit code {code}\n{self.log[-8000:]}"
+        vital_checks.remove(self.has_not_crashed)
+        self.stop()
+        self.has_not_crashed()
+        assert "Sanitizer" not in self.log, self.log[-8000:]
 
 
 class Site(ExitStack):

@@ -22,10 +22,8 @@ protected:
 TEST_F(Commands, ReadAfreshThenWriteThenReadBackBeforeAnyPoll) {
     EXPECT_EQ(rig.set(freezer, "SETPOINT", "-20,5").value, Value{-20.5});
     std::vector<std::string> transcript;
-    for (const Rig::Exchange& exchange : rig.exchanges) {
-        transcript.push_back(describe(exchange.request.operation));
-    }
-    transcript.resize(4);
+    std::transform(rig.exchanges.begin(), rig.exchanges.begin() + 4, std::back_inserter(transcript),
+                   [](const Rig::Exchange& exchange) { return describe(exchange.request.operation); });
     EXPECT_THAT(transcript,
                 ElementsAre("a read of 768", "a read of 787-788", "a write of 65331 to 768", "a read of 768"));
     EXPECT_LE(rig.run_until([&] { return rig.value(freezer, "setpoint") == Value{-20.5}; }), 100ms);

@@ -14,7 +14,7 @@ public:
 
     int faults() const { return faults_; }
 
-    Deliveries operator()(const Request& request, Rig::Delivery reply) {
+    Deliveries operator()(const Request& request, const Rig::Delivery& reply) {
         Deliveries deliveries = reply.bytes.empty() || below(4) != 0 ? Deliveries{reply} : spoil(reply);
         // A device answers in order: nothing overtakes its late reply.
         Instant& busy_until = busy_until_[request.unit];
