@@ -57,16 +57,21 @@ bool BusThread::is_alive(Instant now) const {
 void BusThread::run() {
     while (!done_) {
         heartbeat_ = steady_now().time_since_epoch().count();
-        Instant idle_until = Instant::min();
-        try {
-            idle_until = step();
-        } catch (const LineError& error) {
-            lose_line(error);
-        }
+        const Instant idle_until = try_step();
         pass_on_news();
         if (!done_) {
             run_tasks(idle_until);
         }
+    }
+}
+
+// A function of its own: GCC 12 at -O2 can drop a variable's first value when a try block assigns to it and throws.
+Instant BusThread::try_step() {
+    try {
+        return step();
+    } catch (const LineError& error) {
+        lose_line(error);
+        return Instant::min();
     }
 }
 

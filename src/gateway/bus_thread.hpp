@@ -38,6 +38,7 @@ public:
 
 private:
     void run();
+    Instant try_step();
     Instant step();
     void open_line();
     void lose_line(const LineError& error);

@@ -194,3 +194,12 @@ def test_the_wall_clock_may_jump_a_year_either_way(site, broker, mqtt):
     mqtt.event("freezer", type="alarm_cleared", code="EL")
     ids = [event["id"] for event in mqtt.all("freezer/event")]
     assert ids == sorted(set(ids))
+
+
+def test_an_absent_adapter_is_tried_again_with_no_broker_to_stir_the_bus(site, broker):
+    broker.stop()
+    link = site.folder / "ttyUSB0"
+    gateway = site.gateway(broker, bus(link, {"freezer": 1}, baud=38400))
+    gateway.logs("Check that the adapter is plugged in")
+    site.simulator("1=ecp202", link=link)
+    gateway.logs("freezer: online")
