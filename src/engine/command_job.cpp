@@ -41,7 +41,7 @@ std::optional<Want> CommandJob::next(const Now& now) {
             const Instant due = std::max(now.instant, device_->guard().clear_at(reads.front().count));
             return Want{device_, Errand::command, due, ReadRegisters{reads.front()}};
         }
-        to_read_.clear();
+        to_read_ = {};
         advance(poller, now);
     }
     return std::nullopt;
@@ -66,9 +66,7 @@ void CommandJob::advance(Poller& poller, const Now& now) {
         case Stage::reading_back:
             finish_change(poller, now);
             // A device may adjust one register to another, and a status bit moves outputs.
-            for (const int address : registers_at(*profile_, Pace::control)) {
-                poller.read_soon({address, 1}, now.instant);
-            }
+            poller.read_soon(Pace::control, now.instant);
             break;
     }
 }
@@ -115,7 +113,7 @@ void CommandJob::complete(const Want& want, const Reply& reply, bool answered, I
     started_ = true;
     if (const auto* read = std::get_if<ReadRegisters>(&want.operation)) {
         if (answered && std::holds_alternative<Words>(reply)) {
-            std::erase_if(to_read_, [&](int address) { return read->span.contains(address); });
+            to_read_.remove(read->span);
         }
     } else {
         take_write(reply, sent, now);
@@ -147,7 +145,7 @@ void CommandJob::take_write(const Reply& reply, Instant sent, const Now& now) {
     to_write_.pop_front();
     if (to_write_.empty()) {
         const Point* witness = profile_->point(point.resets);
-        add_registers(to_read_, (witness ? *witness : point).span());
+        to_read_.add((witness ? *witness : point).span());
         stage_ = stage_ == Stage::writing ? Stage::reading_back : stage_;
     }
 }

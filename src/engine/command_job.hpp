@@ -2,7 +2,6 @@
 
 #include <deque>
 #include <optional>
-#include <set>
 
 #include "engine/holds.hpp"
 #include "engine/write_plan.hpp"
@@ -51,7 +50,7 @@ private:
     bool started_ = false;
     bool partly_written_ = false;  // a clock takes several writes
     Instant deadline_;
-    std::set<int> to_read_;
+    Addresses to_read_;
     std::deque<WriteRegister> to_write_;
     LocalMinute clock_target_;
 };

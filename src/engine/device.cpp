@@ -82,7 +82,7 @@ std::optional<Operation> Device::trial_read(const Profile& profile, Instant now)
         for (const Block& block : profile.blocks) {
             const Span span{block.span.first, count};
             if (guard_.clear_at(count) <= now && block.span.covers(span) &&
-                !(poller_ && any_within(poller_->unreadable(), span))) {
+                !(poller_ && poller_->unreadable().overlaps(span))) {
                 return ReadRegisters{span};
             }
         }

@@ -35,6 +35,15 @@ Poller::Poller(const Profile& profile, const BusSettings& bus, Slot slot, Instan
     for (const Topic topic : {Topic::state, Topic::parameters, Topic::alarms}) {
         documents_.at(index_of(topic)).needs = registers_behind(profile, topic);
     }
+    for (const Point& point : profile.points) {
+        // The state's time is that of its live values: a setpoint read says nothing of their age.
+        if (point.role != Role::setpoint && point.role != Role::status) {
+            documents_.at(index_of(point.topic())).dated_by.add(point.span());
+        }
+        if (const Point* selector = profile.point(point.selected_by)) {
+            selectors_.add(selector->span());
+        }
+    }
     replan();
 }
 
@@ -89,16 +98,13 @@ void Poller::store(Span span, const std::vector<std::uint16_t>& words, const Now
         const std::uint16_t word = words.at(static_cast<std::size_t>(address - span.first));
         const auto before = registers_.get(address);
         changed = changed || before != word;
-        if (before && before != word) {
+        if (before && before != word && selectors_.contains(address)) {
             drop_values_scaled_by(address, now.instant);
         }
         registers_.set(address, word);
     }
-    for (const Point& point : profile_->points) {
-        // The state's time is that of its live values: a setpoint read says nothing of their age.
-        if (span.contains(point.address) && point.role != Role::setpoint && point.role != Role::status) {
-            documents_.at(index_of(point.topic())).read_at = now.wall;
-        }
+    for (Document& document : documents_) {
+        document.read_at = document.dated_by.overlaps(span) ? now.wall : document.read_at;
     }
     settle(span, changed, now);
 }
@@ -109,7 +115,7 @@ void Poller::drop_values_scaled_by(int address, Instant now) {
         const Point* selector = point.selected_by.empty() ? nullptr : profile_->point(point.selected_by);
         if (selector && selector->address == address) {
             registers_.forget(point.span());
-            settled_.erase(point.address);
+            settled_.remove(point.span());
             read_soon(point.span(), now);
         }
     }
@@ -119,7 +125,7 @@ void Poller::refused(Span span, const Now& now) {
     if (span.count > 1) {
         refused_.push_back(span);
     } else {
-        unreadable_.insert(span.first);
+        unreadable_.add(span);
         registers_.forget(span);
         settle(span, true, now);
         report_(now, Notice{"refused", fmt::format("register {} is refused, probably by older firmware. Its points "
@@ -127,14 +133,14 @@ void Poller::refused(Span span, const Now& now) {
                                                    span.first)});
     }
     // A refusal may have been a passing fault, and alarms and setpoints must not stay dark for long.
-    const bool live = !any_within(sweep(Pace::parameter).addresses, span);
+    const bool live = !sweep(Pace::parameter).addresses.overlaps(span);
     retry_refused_at_ = std::min(retry_refused_at_, now.instant + (live ? Duration{1min} : Duration{1h}));
     replan();
 }
 
 void Poller::forgive_refusals() {
     retry_refused_at_ = never;
-    unreadable_.clear();
+    unreadable_ = {};
     refused_.clear();
     replan();
 }
@@ -153,7 +159,7 @@ void Poller::missed(Span span, const Now& now) {
 
 void Poller::settle(Span span, bool changed, const Now& now) {
     if (changed) {
-        add_registers(settled_, span);
+        settled_.add(span);
     }
     for (Sweep& each : sweeps_) {
         for (PlannedRead& read : each.reads) {
@@ -164,7 +170,7 @@ void Poller::settle(Span span, bool changed, const Now& now) {
         }
     }
     for (Document& document : documents_) {
-        if (!any_within(document.needs, span)) {
+        if (!document.needs.overlaps(span)) {
             continue;
         }
         document.changed = document.changed || changed;
@@ -182,7 +188,7 @@ void Poller::publish(const LateReplyGuard& guard, const Now& now) {
     }
     for (const Topic topic : {Topic::alarms, Topic::state, Topic::parameters}) {
         Document& document = documents_.at(index_of(topic));
-        if (!document.news.empty() && has_settled(document.needs)) {
+        if (!document.news.empty() && settled_.covers(document.needs)) {
             report_(now, Reading{topic, document.read_at.value_or(now.wall), profile_, registers_,
                                  std::exchange(document.news, {}), std::exchange(document.changed, false)});
         }
@@ -191,6 +197,12 @@ void Poller::publish(const LateReplyGuard& guard, const Now& now) {
 
 void Poller::read_everything(Instant now) {
     read_soon({0, 0x10000}, now);
+}
+
+void Poller::read_soon(Pace pace, Instant now) {
+    for (const Span run : sweep(pace).addresses.runs()) {
+        read_soon(run, now);
+    }
 }
 
 void Poller::read_soon(Span span, Instant now) {
@@ -204,7 +216,7 @@ void Poller::read_soon(Span span, Instant now) {
     }
 }
 
-std::vector<Span> Poller::plan(const std::set<int>& addresses) const {
+std::vector<Span> Poller::plan(const Addresses& addresses) const {
     std::vector<Span> reads = plan_reads(*profile_, addresses, unreadable_);
     // Halving a refused read finds the registers at fault in a few steps.
     for (std::size_t i = 0; i < reads.size();) {
@@ -222,7 +234,7 @@ std::vector<Span> Poller::plan(const std::set<int>& addresses) const {
 }
 
 void Poller::replan() {
-    std::erase_if(refused_, [&](Span refusal) { return any_within(unreadable_, refusal); });
+    std::erase_if(refused_, [&](Span refusal) { return unreadable_.overlaps(refusal); });
     for (Sweep& each : sweeps_) {
         std::vector<PlannedRead> reads;
         for (const Span span : plan(each.addresses)) {
@@ -250,17 +262,13 @@ bool Poller::is_first(Span span) const {
     return false;
 }
 
-bool Poller::has_settled(const std::set<int>& addresses) const {
-    return std::ranges::includes(settled_, addresses);
-}
-
 bool Poller::has_polled() const {
-    return has_settled(sweep(Pace::poll).addresses);
+    return settled_.covers(sweep(Pace::poll).addresses);
 }
 
 bool Poller::has_live_data() const {
-    return std::ranges::any_of(sweep(Pace::poll).addresses,
-                               [&](int address) { return registers_.get(address).has_value(); });
+    return std::ranges::any_of(sweep(Pace::poll).reads,
+                               [&](const PlannedRead& read) { return registers_.get(read.span.first).has_value(); });
 }
 
 }  // namespace pego

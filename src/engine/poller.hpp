@@ -2,7 +2,6 @@
 
 #include <array>
 #include <optional>
-#include <set>
 
 #include "engine/late_reply_guard.hpp"
 #include "engine/read_plan.hpp"
@@ -45,12 +44,13 @@ public:
 
     void read_everything(Instant now);
     void read_soon(Span span, Instant now);
+    void read_soon(Pace pace, Instant now);
     // Reads for `addresses`, within what this device has shown that it accepts.
-    std::vector<Span> plan(const std::set<int>& addresses) const;
+    std::vector<Span> plan(const Addresses& addresses) const;
 
     const Profile& profile() const { return *profile_; }
     const Registers& registers() const { return registers_; }
-    const std::set<int>& unreadable() const { return unreadable_; }
+    const Addresses& unreadable() const { return unreadable_; }
     bool is_mid_poll(const LateReplyGuard& guard, Instant now) const;
     bool has_polled() const;
     bool has_live_data() const;
@@ -65,14 +65,15 @@ private:
     };
     // One pass over the registers of a pace.
     struct Sweep {
-        std::set<int> addresses;
+        Addresses addresses;
         std::vector<PlannedRead> reads;
         Duration interval;
         Instant opened;
         Instant due;
     };
     struct Document {
-        std::set<int> needs;
+        Addresses needs;
+        Addresses dated_by;  // the registers whose reading sets its time
         std::optional<WallTime> read_at;
         std::vector<Span> news;
         bool changed = false;
@@ -82,20 +83,21 @@ private:
     const Sweep& sweep(Pace pace) const { return sweeps_.at(static_cast<std::size_t>(pace)); }
     bool is_wanted(Pace pace, Span span) const;
     bool is_first(Span span) const;
-    bool has_settled(const std::set<int>& addresses) const;
+
     void settle(Span span, bool changed, const Now& now);
     void replan();
     void forgive_refusals();
     void drop_values_scaled_by(int address, Instant now);
 
     const Profile* profile_;
+    Addresses selectors_;  // registers that select another's scale
     Slot slot_;
     Reporter report_;
     std::array<Sweep, 3> sweeps_;
     std::array<Document, 3> documents_;
     Registers registers_;
-    std::set<int> settled_;      // read, or known to be unreadable
-    std::set<int> unreadable_;   // refused one by one
+    Addresses settled_;          // read, or known to be unreadable
+    Addresses unreadable_;       // refused one by one
     std::vector<Span> refused_;  // refused as a whole, for a reason not yet pinned to a register
     Instant retry_refused_at_ = never;
     Instant last_poll_ = never;

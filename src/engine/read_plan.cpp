@@ -35,7 +35,7 @@ Duration interval_of(const BusSettings& bus, Pace pace) {
     }
 }
 
-std::vector<Span> plan_reads(const Profile& profile, const std::set<int>& wanted, const std::set<int>& unreadable) {
+std::vector<Span> plan_reads(const Profile& profile, const Addresses& wanted, const Addresses& unreadable) {
     std::vector<Span> reads;
     for (const Block& block : profile.blocks) {
         bool can_extend = false;
@@ -56,37 +56,26 @@ std::vector<Span> plan_reads(const Profile& profile, const std::set<int>& wanted
     return reads;
 }
 
-void add_registers(std::set<int>& addresses, Span span) {
-    for (int address = span.first; address < span.end(); ++address) {
-        addresses.insert(address);
-    }
-}
-
-bool any_within(const std::set<int>& addresses, Span span) {
-    const auto found = addresses.lower_bound(span.first);
-    return found != addresses.end() && *found < span.end();
-}
-
-std::set<int> registers_at(const Profile& profile, Pace pace) {
-    std::set<int> addresses;
+Addresses registers_at(const Profile& profile, Pace pace) {
+    Addresses addresses;
     for (const Point& point : profile.points) {
         if (pace_of(profile, point) == pace) {
-            add_registers(addresses, point.span());
+            addresses.add(point.span());
         }
     }
     return addresses;
 }
 
-std::set<int> registers_behind(const Profile& profile, Topic topic) {
-    std::set<int> addresses;
+Addresses registers_behind(const Profile& profile, Topic topic) {
+    Addresses addresses;
     for (const Point& point : profile.points) {
         if (point.topic() != topic) {
             continue;
         }
-        add_registers(addresses, point.span());
+        addresses.add(point.span());
         for (const std::string& key : point.read_dependencies()) {
             if (const Point* other = profile.point(key)) {
-                add_registers(addresses, other->span());
+                addresses.add(other->span());
             }
         }
     }

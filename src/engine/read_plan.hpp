@@ -1,10 +1,10 @@
 #pragma once
 
 #include <array>
-#include <set>
 #include <vector>
 
 #include "config/settings.hpp"
+#include "engine/addresses.hpp"
 #include "profile/profile.hpp"
 
 namespace pego {
@@ -15,15 +15,12 @@ inline constexpr std::array all_paces{Pace::poll, Pace::control, Pace::parameter
 Duration interval_of(const BusSettings& bus, Pace pace);
 
 // The fewest reads that fetch `wanted`: none over 10 registers, past a block or across an `unreadable` one.
-std::vector<Span> plan_reads(const Profile& profile, const std::set<int>& wanted, const std::set<int>& unreadable = {});
+std::vector<Span> plan_reads(const Profile& profile, const Addresses& wanted, const Addresses& unreadable = {});
 
-std::set<int> registers_at(const Profile& profile, Pace pace);
+Addresses registers_at(const Profile& profile, Pace pace);
 
 // What must have been read before `topic` can be told truthfully.
-std::set<int> registers_behind(const Profile& profile, Topic topic);
-
-void add_registers(std::set<int>& addresses, Span span);
-bool any_within(const std::set<int>& addresses, Span span);
+Addresses registers_behind(const Profile& profile, Topic topic);
 
 // The share of the line's time that one such device takes. A zero interval counts as no demand.
 double line_share(const BusSettings& bus, const Profile& profile);

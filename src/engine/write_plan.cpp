@@ -138,18 +138,18 @@ std::vector<Change> resolve_changes(const std::vector<Assignment>& assignments, 
     return changes;
 }
 
-std::set<int> registers_to_check(const std::vector<Change>& changes, const Profile& profile) {
-    std::set<int> addresses;
+Addresses registers_to_check(const std::vector<Change>& changes, const Profile& profile) {
+    Addresses addresses;
     for (const Change& change : changes) {
         if (change.point->role != Role::status) {
-            add_registers(addresses, change.point->span());
+            addresses.add(change.point->span());
         }
         if (change.point->held && change.count == 0) {
             continue;
         }
         for (const std::string& key : change.point->write_dependencies()) {
             if (const Point* other = profile.point(key)) {
-                add_registers(addresses, other->span());
+                addresses.add(other->span());
             }
         }
     }

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <optional>
-#include <set>
 #include <vector>
 
 #include "config/settings.hpp"
+#include "engine/addresses.hpp"
 #include "engine/command.hpp"
 
 namespace pego {
@@ -25,7 +25,7 @@ std::vector<Change> resolve_changes(const std::vector<Assignment>& assignments, 
                                     const WritePolicy& policy, const Registers& known, const Now& now);
 
 // What must be read afresh before the changes can be judged.
-std::set<int> registers_to_check(const std::vector<Change>& changes, const Profile& profile);
+Addresses registers_to_check(const std::vector<Change>& changes, const Profile& profile);
 
 // Judges the changes as a whole, by the state that they would leave. If all are good, puts them in an order
 // in which the device accepts each.

@@ -60,6 +60,10 @@ void Tracker::on(const PresenceChanged& change, const Now& now) {
 }
 
 void Tracker::on(const Reading& reading, const Now& now) {
+    // A standing alarm's peak moves with another register.
+    if (!reading.changed && memory_.alarms.empty()) {
+        return;
+    }
     if (reading.topic == Topic::alarms) {
         compare_alarms(reading, now);
         return;

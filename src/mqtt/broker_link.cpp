@@ -192,11 +192,17 @@ void BrokerLink::pump(Session& session) {
 
 void BrokerLink::settle(std::uint32_t ticket, bool accepted, const std::string& topic) {
     std::optional<std::int64_t> event_id;
-    change([&] {
+    bool has_work = false;
+    {
+        const std::scoped_lock lock{mutex_};
         last_answer_ = steady_now();
+        has_work = outbox_.is_window_full() || !accepted || close_by_ != never;
         event_id = outbox_.settle(ticket, accepted, last_answer_);
         refused_topic_ = accepted ? refused_topic_ : topic;
-    });
+    }
+    if (has_work) {
+        changed_.notify_one();
+    }
     if (event_id) {
         handlers_.delivered(*event_id);
     }

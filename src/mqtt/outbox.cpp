@@ -85,7 +85,7 @@ std::optional<Message> Outbox::next_result() {
 }
 
 std::optional<Outbox::Parcel> Outbox::next(Instant now) {
-    if (in_flight_.size() >= most_in_flight) {
+    if (is_window_full()) {
         return std::nullopt;
     }
     InFlight record{.sent = now};

@@ -43,6 +43,7 @@ public:
 
     // When the oldest unanswered message was sent.
     std::optional<Instant> waiting_since() const;
+    bool is_window_full() const { return in_flight_.size() >= most_in_flight; }
     // Whether all but the bulk has been sent and answered.
     bool is_flushed() const;
 

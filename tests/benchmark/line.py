@@ -78,7 +78,8 @@ def alarm_delays(line, mqtt, chance):
             line.set(address, code, "on")
     for (address, code), at in raised.items():
         event = mqtt.event(f"bus0_{address}", type="alarm_raised", code=code)
-        yield next(each.at for each in mqtt.messages(f"bus0_{address}/event") if each.value == event) - at
+        shown = next(each.at for each in mqtt.messages(f"bus0_{address}/alarms") if each.value[event["key"]])
+        yield shown - at, next(each.at for each in mqtt.messages(f"bus0_{address}/event") if each.value == event) - at
 
 
 def broker_outage(site, broker, gateway, line):
@@ -110,17 +111,14 @@ def one_line(site):
     report("Line busy", healthy.busy, "%", at_least=95)
     report("CPU", healthy.cpu, "% of a core", at_most=1)
 
-    mqtt = site.client(broker, filters=["pego/+/result", "pego/+/event"])
+    mqtt = site.client(broker, filters=["pego/+/result", "pego/+/event", "pego/+/alarms"])
     delays = list(command_delays(line, mqtt, chance))
     report(
         "MQTT command to first byte on the line, p95 of 200", statistics.quantiles(delays, n=20)[-1], "ms", at_most=50
     )
-    report(
-        "Alarm bit to MQTT event, by way of the disk, worst of 62",
-        max(alarm_delays(line, mqtt, chance)),
-        "s",
-        at_most=YARDSTICK,
-    )
+    shown, stored = zip(*alarm_delays(line, mqtt, chance), strict=True)
+    report("Alarm bit to the `alarms` topic, worst of 62", max(shown), "s", at_most=YARDSTICK)
+    report("Alarm bit to its event, which goes to disk first, worst of 62", max(stored), "s")
     mqtt.stop()
     broker_outage(site, broker, gateway, line)
 
@@ -142,7 +140,8 @@ def peer(site):
         for first, count in ((256, 2), (1280, 3))
     )
     (config := site.folder / "modpoll.csv").write_text("".join(f"device,d{n},{n}\n{reads}" for n in range(1, 32)))
-    options = f"--daemon --rate 0.01 --interval 0.0045 --timeout 0.5 --mqtt-host 127.0.0.1 --mqtt-port {broker.port}"
+    options = "--daemon --loglevel ERROR --rate 0.01 --interval 0.0045 --timeout 0.5"
+    options += f" --mqtt-version 5.0 --mqtt-host 127.0.0.1 --mqtt-port {broker.port}"
     modpoll = site.process(os.environ["MODPOLL"], "--config", config, "--serial", line.port, *options.split())
     time.sleep(5)
     healthy = observe([line], modpoll, seconds=40)

@@ -1,3 +1,6 @@
+#include <bitset>
+#include <random>
+
 #include "engine/read_plan.hpp"
 #include "fixtures.hpp"
 #include "profile/profile_reader.hpp"
@@ -83,12 +86,30 @@ TEST(Catalog, TheSameKeyMeansTheSameTypeOnEveryModel) {
     }
 }
 
-std::vector<std::string> planned(const Profile& map, Pace pace, const std::set<int>& unreadable = {}) {
+std::vector<std::string> planned(const Profile& map, Pace pace, const Addresses& unreadable = {}) {
     std::vector<std::string> spans;
     for (const Span span : plan_reads(map, registers_at(map, pace), unreadable)) {
         spans.push_back(std::to_string(span.first) + "-" + std::to_string(span.end() - 1));
     }
     return spans;
+}
+
+TEST(Addresses, BehaveLikeASet) {
+    std::mt19937 random{3};
+    Addresses addresses;
+    std::bitset<64> expected;
+    for (int round = 0; round < 2000; ++round) {
+        const Span span{static_cast<int>(random() % 54), static_cast<int>(1 + random() % 10)};
+        const bool adds = random() % 2 == 0;
+        adds ? addresses.add(span) : addresses.remove(span);
+        for (int address = 0; address < 63; ++address) {
+            expected[address] = span.contains(address) ? adds : expected[address];
+        }
+        for (int address = 0; address < 63; ++address) {
+            ASSERT_EQ(addresses.contains(address), expected[address]);
+            ASSERT_EQ(addresses.covers({address, address + 1}), expected[address] && expected[address + 1]);
+        }
+    }
 }
 
 TEST(ReadPlan, MergesUpToTenRegistersWithinABlock) {
