@@ -56,3 +56,13 @@ def test_discovery_can_be_switched_off(site, broker, mqtt):
     mqtt.ready("freezer")
     gateway.stop()
     assert all(topic.startswith("pego/") for topic in mqtt.current())
+
+
+def test_home_assistants_birth_brings_back_what_was_deleted(site, broker, mqtt):
+    site.gateway(broker, site.simulator().bus({"freezer": 1}))
+    topic = f"/homeassistant/switch/{NODE}/freezer-light/config"
+    config = mqtt.latest(topic)
+    mqtt.publish(topic, "", retain=True)
+    mqtt.latest(topic, "")
+    mqtt.publish("/homeassistant/status", "online")
+    assert mqtt.latest(topic, config) == config

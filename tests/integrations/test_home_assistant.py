@@ -37,8 +37,13 @@ class Home:
         self.gateway = self.site.gateway(self.broker, self.line.bus(devices, parameter_interval="1s", timeout="200ms"))
 
     async def connect(self):
+        # No birth message: Home Assistant raises if the broker dies while that is pending, and nothing may need it.
         self.entry = MockConfigEntry(
-            domain="mqtt", data={"broker": "127.0.0.1", "port": self.broker.port}, version=1, minor_version=2
+            domain="mqtt",
+            data={"broker": "127.0.0.1", "port": self.broker.port},
+            options={"birth_message": {}},
+            version=1,
+            minor_version=2,
         )
         self.entry.add_to_hass(self.hass)
         assert await self.hass.config_entries.async_setup(self.entry.entry_id)
