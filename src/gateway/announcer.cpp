@@ -25,14 +25,13 @@ void Announcer::announce_gateway() {
     }
 }
 
-void Announcer::announce(const DeviceSettings& device, const Identified& identified, const Registers& registers) {
+bool Announcer::announce(const DeviceSettings& device, const Identified& identified, const Registers& registers) {
     // A device that cannot be made out keeps its entities, unavailable: its history may still be wanted.
-    if (settings_->homeassistant.enabled && identified.profile) {
-        replace(device.name, discovery_.for_device(device, identified, registers));
-    }
+    return settings_->homeassistant.enabled && identified.profile &&
+           replace(device.name, discovery_.for_device(device, identified, registers));
 }
 
-void Announcer::replace(const std::string& device, Discovery::Documents documents) {
+bool Announcer::replace(const std::string& device, Discovery::Documents documents) {
     Announced& announced = announced_[device];
     // A changed range must reach Home Assistant before the value that needs it.
     const auto urgency = std::exchange(announced.is_current, true) ? Outbox::Urgency::live : Outbox::Urgency::bulk;
@@ -43,12 +42,15 @@ void Announcer::replace(const std::string& device, Discovery::Documents document
         }
         return gone;
     });
+    bool changed = false;
     for (auto& [topic, payload] : documents) {
         const std::size_t hash = std::hash<std::string>{}(payload);
         if (std::exchange(announced.hashes[topic], hash) != hash) {
             broker_->retain(topic, std::move(payload), urgency);
+            changed = true;
         }
     }
+    return changed && urgency == Outbox::Urgency::live;
 }
 
 bool Announcer::is_configured(const std::string& device) const {

@@ -17,7 +17,8 @@ public:
     static std::vector<Subscription> subscriptions(const Settings& settings);
 
     void announce_gateway();
-    void announce(const DeviceSettings& device, const Identified& identified, const Registers& registers);
+    // Returns whether an entity that was already there has changed.
+    bool announce(const DeviceSettings& device, const Identified& identified, const Registers& registers);
 
     // Anything that came in through subscriptions().
     void observe(const Message& message, Instant now);
@@ -30,7 +31,7 @@ private:
         std::map<std::string, std::size_t> hashes;  // by topic
     };
 
-    void replace(const std::string& device, Discovery::Documents documents);
+    bool replace(const std::string& device, Discovery::Documents documents);
     bool is_configured(const std::string& device) const;
 
     const Settings* settings_;

@@ -89,6 +89,12 @@ void DeviceDocuments::repeat_next_readings() {
     }
 }
 
+void DeviceDocuments::repeat_by(Instant time) {
+    for (Document& each : documents_) {
+        each.due = each.values.empty() ? each.due : std::min(each.due, time);
+    }
+}
+
 void DeviceDocuments::publish(std::span<const StandingAlarm> standing, Instant now) {
     if (std::exchange(info_is_stale_, false)) {
         publish_info();

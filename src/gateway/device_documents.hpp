@@ -23,6 +23,8 @@ public:
     void publish(std::span<const StandingAlarm> standing, Instant now);
     // The next reading of each topic goes out even if it is the same.
     void repeat_next_readings();
+    // The present ones go out again by `time`.
+    void repeat_by(Instant time);
 
     const Identified& identified() const { return identified_; }
     // The last value seen of each register: a passing fault must not change limits or units.

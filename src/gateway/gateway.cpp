@@ -134,10 +134,13 @@ void Gateway::handle(const std::vector<Update>& updates) {
         const auto* identified = std::get_if<Identified>(&update.body);
         const bool is_another_unit = identified && *identified != documents.identified();
         const bool described_anew = documents.absorb(update);
-        if (described_anew) {
-            announcer_.announce(*station.settings, documents.identified(), documents.last_known());
-        }
+        const bool entities_changed =
+            described_anew && announcer_.announce(*station.settings, documents.identified(), documents.last_known());
         documents.publish(station.tracker.memory().alarms, update.at.instant);
+        if (entities_changed) {
+            // Home Assistant applies a new range or mode only to messages that come after it.
+            documents.repeat_by(update.at.instant + 2s);
+        }
         if (described_anew) {
             log_.log(update.device, documents.warnings());
         }

@@ -70,8 +70,8 @@ Instant steady_now() {
 Now read_clocks() {
     const WallTime wall = chrono::floor<chrono::milliseconds>(chrono::system_clock::now());
     // This runs around every frame, and a zone's offset changes only on the minute.
-    thread_local chrono::sys_time<chrono::minutes> known_for = chrono::sys_time<chrono::minutes>::min();
-    thread_local chrono::seconds utc_offset{};
+    static thread_local chrono::sys_time<chrono::minutes> known_for = chrono::sys_time<chrono::minutes>::min();
+    static thread_local chrono::seconds utc_offset{};
     if (const auto minute = chrono::floor<chrono::minutes>(wall); std::exchange(known_for, minute) != minute) {
         utc_offset = chrono::seconds{in_local_zone(minute).tm_gmtoff};
     }
