@@ -4,6 +4,7 @@
 
 #include "profile/encode.hpp"
 #include "support/text.hpp"
+#include "tomlfile/text_file.hpp"
 #include "tomlfile/toml_file.hpp"
 
 namespace pego {
@@ -14,6 +15,20 @@ std::string remark_on(const Point& point, const Decoder& device) {
     return printable(fmt::format("{}{}{}", point.code.empty() ? "" : point.code + ": ", point.name,
                                  scale && !scale->unit.empty() ? ", " + scale->unit : ""),
                      200);
+}
+
+// Release 0.1.0, built on Debian 13, wrote -18.0 as "-18.", which is not TOML.
+std::string with_bare_points_completed(std::string_view text) {
+    std::vector<std::string> lines;
+    for (const std::string_view line : split(text, '\n')) {
+        const auto parts = split(line.substr(0, line.find('#')), '=');
+        const std::string_view value = parts.size() == 2 ? trim(parts.back()) : "";
+        lines.emplace_back(line);
+        if (value.ends_with('.') && parse_number(value)) {
+            lines.back().insert(static_cast<std::size_t>(value.data() - line.data()) + value.size(), "0");
+        }
+    }
+    return join(lines, "\n");
 }
 
 void read_value(TomlTable table, const std::string& name, const std::vector<const Profile*>& maps, Backup& backup) {
@@ -80,7 +95,7 @@ saved = "{}"
 }
 
 Backup read_backup(const std::filesystem::path& path, const Catalog& catalog) {
-    TomlFile file{path};
+    TomlFile file{with_bare_points_completed(read_text_file(path)), path.string()};
     file.check_version(backup_format_version);
     const TomlTable root = file.root();
     root.require({"version", "model", "parameters"});

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "support/overloaded.hpp"
 
 namespace pego {
@@ -19,7 +21,10 @@ std::optional<double> as_number(const Value& value) {
 std::string to_text(const Value& value) {
     return std::visit(Overloaded{
                           [](std::nullptr_t) { return std::string{"unknown"}; },
-                          [](double real) { return fmt::format("{:#}", real); },
+                          [](double real) {
+                              // Not "{:#}", which gives "-18." or "-18.0" depending on fmt's version.
+                              return real == std::trunc(real) ? fmt::format("{:.1f}", real) : fmt::format("{}", real);
+                          },
                           [](const auto& other) { return fmt::format("{}", other); },
                       },
                       value);

@@ -29,6 +29,12 @@ def test_version_1_backup(site):
     assert line.words[1] == ECP202.words()
 
 
+def test_version_1_backup_as_written_on_debian_13(site):
+    line = site.scripted_line({1: ECP202})
+    pego2mqtt("restore", "--port", line.port, "--address", 1, STORED / "backup-1-debian13.toml", "--yes")
+    assert line.words[1] == ECP202.words() | {768: -180 & 0xFFFF, 769: 20, 782: 0}
+
+
 def test_version_1_journal(site, broker, mqtt):
     site.journal.parent.mkdir()
     with closing(sqlite3.connect(site.journal)) as database:
