@@ -1,9 +1,9 @@
 # From the top of the repository: docker build -f docker/Dockerfile -t pego2mqtt .
-FROM debian:12-slim AS build
+FROM debian:13-slim AS build
 COPY . /src
 RUN /src/scripts/package && cp /src/build/pego2mqtt_*.deb /pego2mqtt.deb
 
-FROM debian:12-slim
+FROM debian:13-slim
 COPY --from=build /pego2mqtt.deb /tmp/pego2mqtt.deb
 RUN apt-get update -qq && apt-get install -y -qq --no-install-recommends /tmp/pego2mqtt.deb ca-certificates \
     && rm -rf /tmp/pego2mqtt.deb /var/lib/apt/lists/*

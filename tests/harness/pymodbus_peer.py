@@ -4,10 +4,21 @@ import asyncio
 import json
 import sys
 
+import pymodbus
 from pymodbus.datastore import ModbusServerContext, ModbusSlaveContext, ModbusSparseDataBlock
 from pymodbus.device import ModbusDeviceIdentification
-from pymodbus.server.async_io import ModbusSerialServer, ModbusTcpServer
-from pymodbus.transaction import ModbusRtuFramer
+
+IS_DEBIAN_12S = pymodbus.__version__.startswith("3.0.")
+if IS_DEBIAN_12S:
+    from pymodbus.server.async_io import ModbusSerialServer, ModbusTcpServer
+    from pymodbus.transaction import ModbusRtuFramer as RTU
+else:
+    from pymodbus.server import ModbusSerialServer, ModbusTcpServer
+
+    RTU = pymodbus.FramerType.RTU
+
+# pymodbus looks a wire address up one higher.
+SHIFT = 1
 
 
 class Words(ModbusSparseDataBlock):
@@ -17,24 +28,25 @@ class Words(ModbusSparseDataBlock):
         return count <= 10 and super().validate(address, count)
 
     def setValues(self, address, values, use_as_default=False):
-        self.writes.append((address, values[0]))
+        self.writes.append((address - SHIFT, values[0]))
         super().setValues(address, values)
 
 
 async def main(setup):
-    words = Words({int(register): word for register, word in setup["words"].items()})
-    context = ModbusServerContext({1: ModbusSlaveContext(hr=words, zero_mode=True)}, single=False)
+    words = Words({int(register) + SHIFT: word for register, word in setup["words"].items()})
+    context = ModbusServerContext({1: ModbusSlaveContext(hr=words)}, single=False)
     identity = ModbusDeviceIdentification(dict(enumerate(["PEGO", *setup["identity"]])))
     if isinstance(setup["listen_on"], int):
-        server = ModbusTcpServer(context, None, identity, ("127.0.0.1", setup["listen_on"]), allow_reuse_address=True)
+        server = ModbusTcpServer(context, identity=identity, address=("127.0.0.1", setup["listen_on"]))
     else:
-        server = ModbusSerialServer(context, ModbusRtuFramer, identity, port=setup["listen_on"], baudrate=9600)
-        await server.start()
+        server = ModbusSerialServer(context, framer=RTU, identity=identity, port=setup["listen_on"], baudrate=9600)
+        if IS_DEBIAN_12S:
+            await server.start()
     serving = asyncio.create_task(server.serve_forever())
     while line := await asyncio.to_thread(sys.stdin.readline):
         verb, *arguments = json.loads(line)
         if verb == "set":
-            words.values[arguments[0]] = arguments[1]
+            words.values[arguments[0] + SHIFT] = arguments[1]
         print(json.dumps({"ok": True, "value": words.writes}), flush=True)
     serving.cancel()
 
