@@ -6,7 +6,7 @@ target_link_libraries(unit_tests PRIVATE pego_gateway pego_report pego_simulator
                                          GTest::gtest_main)
 # Optimising thousands of assertion macros takes longer than running them; the rig does the running.
 target_compile_options(unit_tests PRIVATE -O0)
-set_source_files_properties(unit/rig.cpp PROPERTIES COMPILE_OPTIONS -O2)
+set_source_files_properties(unit/rig.cpp unit/wire.cpp PROPERTIES COMPILE_OPTIONS -O2)
 set_target_properties(unit_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 8)
 add_test(NAME unit_tests COMMAND unit_tests)
 

@@ -73,6 +73,8 @@ private:
         command.add_option("-b,--baud", line.baud, baud_help)->needs(port);
         command.add_option("--parity", line.parity, "none (default), even or odd")->needs(port);
         command.add_option("--timeout", line.timeout, timeout_help)->needs(port);
+        command.add_option("--frame-gap", line.frame_gap, "A longer silence before each request, such as 10ms")
+            ->needs(port);
         command.add_flag("--echo", line.echo, "The adapter hears its own requests")->needs(port);
         command.add_flag("--rs485", line.rs485, "Use the kernel's RS-485 mode")->needs(port);
         return port;

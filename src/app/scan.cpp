@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <spdlog/spdlog.h>
 
 #include <iostream>
@@ -80,10 +81,19 @@ void print_advice(const ScanResult& result, bool tried_every_rate) {
             "many addresses are listed, suspect the baud rate, parity or noise.\n",
             fmt::join(result.garbled, ", "));
     }
+    for (const FoundDevice& device : result.devices) {
+        if (device.identity.product_code.empty()) {
+            std::cerr << fmt::format(
+                "Address {} answers, but does not identify itself; some converters drop that reply. Set model for it "
+                "in the settings, from the label on the device.\n",
+                device.address);
+        }
+    }
     if (!result.devices.empty()) {
         std::cerr << fmt::format("Found {} device(s) at {}.\n", result.devices.size(), describe(result.line));
     } else if (!result.interrupted) {
-        std::cerr << "No device found. Check that:\n"
+        std::cerr << trim("No device found. " + scheme_advice(result.line))
+                  << " Check that:\n"
                      "  - A and B are not swapped (makers label them differently: just try the other way)\n"
                      "  - SEr = 1 on each controller (0 is PEGO's own TeleNET protocol)\n"
                      "  - Ad, its address, is among those scanned\n"
@@ -108,8 +118,10 @@ ExitCode run(const ScanOptions& options) {
     require_new_file(options.write_config);
 
     const StopSignals signals;
-    const auto plan =
-        automatic ? search_plan(line, addresses, given.parity.empty()) : std::vector{ScanAttempt{line, addresses}};
+    const auto plan = automatic
+                          ? search_plan(line, addresses, given.parity.empty())
+                          : std::vector<ScanAttempt>{{line, addresses},
+                                                     {.line = line, .addresses = addresses, .by_plain_reads = true}};
     const ScanResult result = search(catalog, plan, addresses, signals);
     print_devices(result, options.json);
     print_advice(result, automatic);

@@ -32,6 +32,12 @@ LineSettings line_settings_from(const LineOptions& options) {
             throw InputError{"--timeout takes a duration with its unit, from 10ms to 10s."};
         }
     }
+    if (!options.frame_gap.empty()) {
+        line.frame_gap = parse_duration(options.frame_gap).value_or(Duration::max());
+        if (line.frame_gap > longest_frame_gap) {
+            throw InputError{"--frame-gap takes a duration with its unit, up to 1s, such as 10ms."};
+        }
+    }
     return line;
 }
 

@@ -16,6 +16,7 @@ struct LineOptions {
     std::string baud;
     std::string parity;
     std::string timeout;
+    std::string frame_gap;
     bool echo = false;
     bool rs485 = false;
 };

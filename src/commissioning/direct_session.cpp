@@ -27,6 +27,7 @@ DirectSession::DirectSession(const Catalog& catalog, const LineSettings& line, c
 template <typename Condition>
 void DirectSession::run_until(Condition done) {
     while (true) {
+        line_.await_silence();
         const Engine::Step step = engine_.next(read_clocks());
         if (step.request) {
             const Reply reply = line_.exchange(*step.request);
@@ -35,7 +36,7 @@ void DirectSession::run_until(Condition done) {
         for (const Update& update : engine_.take_updates()) {
             absorb(update);
         }
-        if (done(step)) {
+        if (done()) {
             return;
         }
         std::this_thread::sleep_until(std::min(step.look_again, steady_now() + 100ms));
@@ -62,9 +63,8 @@ void DirectSession::read_again() {
     engine_.read_everything(device().name, read_clocks());
     // Bounded, since a read that is never answered would be tried for ever.
     const Instant patience_over = steady_now() + 30s + 40 * (bus_.line.timeout + exchange_time(bus_.line, Identify{}));
-    run_until([&](const Engine::Step& step) {
-        const bool nothing_left = !step.request && step.look_again > steady_now() + 1h;
-        return offline_reason_ || nothing_left || (identified_.profile && steady_now() > patience_over);
+    run_until([&] {
+        return offline_reason_ || !engine_.is_reading() || (identified_.profile && steady_now() > patience_over);
     });
     if (offline_reason_) {
         throw std::runtime_error{identified_.profile || !identified_.problem.empty()
@@ -76,7 +76,7 @@ void DirectSession::read_again() {
 std::vector<CommandResult> DirectSession::write(std::vector<Assignment> assignments) {
     const std::size_t count = assignments.size();
     engine_.submit({device().name, std::move(assignments), nullptr, steady_now()}, read_clocks());
-    run_until([&](const Engine::Step&) { return results_.size() >= count; });
+    run_until([&] { return results_.size() >= count; });
     return std::exchange(results_, {});
 }
 

@@ -5,6 +5,7 @@
 #include <map>
 #include <set>
 
+#include "engine/identification.hpp"
 #include "support/error.hpp"
 #include "support/text.hpp"
 
@@ -13,22 +14,34 @@ namespace {
 
 constexpr std::size_t low_addresses = 8;
 
+// A gateway tells of a corrupt reply with an exception of its own.
 bool is_garbled(const Reply& reply) {
     const auto* silence = std::get_if<NoReply>(&reply);
-    return silence && silence->garbled;
+    return silence ? silence->garbled : !is_answer(reply);
 }
 
-void ask(Line& line, const Catalog& catalog, int address, ScanResult& result) {
-    const Request identify{address, Identify{}, result.line.timeout};
-    Reply reply = line.exchange(identify);
+Reply ask_patiently(Line& line, const Request& request) {
+    Reply reply = line.exchange(request);
     // Noise may be the late answer of the address before; only noise that repeats belongs to this one.
     for (int retries = 2; retries > 0 && is_garbled(reply); --retries) {
-        reply = line.exchange(identify);
+        reply = line.exchange(request);
+    }
+    return reply;
+}
+
+void ask(Line& line, const Catalog& catalog, const ScanAttempt& attempt, int address, ScanResult& result) {
+    const Request identify{address, Identify{}, attempt.line.timeout};
+    const Request read{address, sign_of_life(catalog, ""), attempt.line.timeout};
+    Reply reply = ask_patiently(line, attempt.by_plain_reads ? read : identify);
+    if (!attempt.by_plain_reads && is_garbled(reply)) {
+        // Some gateways cut an identification reply short.
+        const Reply plain = ask_patiently(line, read);
+        reply = is_answer(plain) ? plain : reply;
     }
     result.line.echo = line.echoes();
     if (const auto* identity = std::get_if<Identity>(&reply)) {
         result.devices.push_back({address, catalog.model_of(identity->product_code), *identity});
-    } else if (std::holds_alternative<Refusal>(reply)) {
+    } else if (is_answer(reply)) {
         result.devices.push_back({.address = address});
     } else if (is_garbled(reply)) {
         result.garbled.push_back(address);
@@ -46,7 +59,7 @@ ScanResult scan_line(const Catalog& catalog, const ScanAttempt& attempt, const S
             result.interrupted = true;
             return result;
         }
-        ask(line, catalog, addresses[done], result);
+        ask(line, catalog, attempt, addresses[done], result);
     }
     // Controllers skip a reply now and then. Addresses are mostly given out from 1 and in runs, so the silent
     // ones among the first few, and next to a device, get a second chance.
@@ -57,7 +70,7 @@ ScanResult scan_line(const Catalog& catalog, const ScanAttempt& attempt, const S
         const int address = addresses[i];
         const bool is_likely = i < low_addresses || is_found(address - 1) || is_found(address + 1);
         if (is_likely && !is_found(address) && !contains(result.garbled, address)) {
-            ask(line, catalog, address, result);
+            ask(line, catalog, attempt, address, result);
         }
     }
     std::ranges::sort(result.devices, {}, &FoundDevice::address);

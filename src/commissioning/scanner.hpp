@@ -27,7 +27,8 @@ using ScanProgress = std::function<bool(const ScanResult& so_far, std::size_t do
 struct ScanAttempt {
     LineSettings line;
     std::vector<int> addresses;
-    bool is_first_look = false;  // only meant to tell whether these line settings are the right ones
+    bool is_first_look = false;   // only meant to tell whether these line settings are the right ones
+    bool by_plain_reads = false;  // for a converter that drops identification
 };
 
 // Asks each address who it is. Never writes. Throws LineError.

@@ -26,6 +26,9 @@ parity = "{}"
     if (line.timeout > LineSettings{}.timeout) {
         text += fmt::format("timeout = \"{}\"\n", format_duration(line.timeout));
     }
+    if (line.frame_gap > 0s) {
+        text += fmt::format("frame_gap = \"{}\"\n", format_duration(line.frame_gap));
+    }
     text += line.echo ? "echo = true\n" : "";
     text += line.rs485 ? "rs485 = true\n" : "";
 

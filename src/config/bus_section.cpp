@@ -100,6 +100,7 @@ LineSettings read_line(TomlTable table) {
     }
     line.parity = parse_parity(parity).value_or(Parity::none);
     line.timeout = table.duration("timeout", 10ms, 10s).value_or(line.timeout);
+    line.frame_gap = table.duration("frame_gap", 0s, longest_frame_gap).value_or(line.frame_gap);
     line.echo = table.boolean("echo").value_or(false);
     line.rs485 = table.boolean("rs485").value_or(false);
     if (line.rs485 && line.transport() != Transport::serial) {

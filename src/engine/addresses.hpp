@@ -46,10 +46,11 @@ public:
     bool overlaps(Span span) const {
         return std::ranges::any_of(runs_, [&](Span run) { return run.overlaps(span); });
     }
+    bool covers(Span span) const {
+        return std::ranges::any_of(runs_, [&](Span run) { return run.covers(span); });
+    }
     bool covers(const Addresses& other) const {
-        return std::ranges::all_of(other.runs_, [&](Span wanted) {
-            return std::ranges::any_of(runs_, [&](Span run) { return run.covers(wanted); });
-        });
+        return std::ranges::all_of(other.runs_, [&](Span wanted) { return covers(wanted); });
     }
     const std::vector<Span>& runs() const { return runs_; }
 

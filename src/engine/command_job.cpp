@@ -9,9 +9,27 @@ namespace pego {
 namespace {
 
 constexpr Duration longest_wait = 10s;
+// For a device that is busy, or slow to show what it has been told.
+constexpr Duration second_try_delay = 500ms;
 
 Objection because_of_another() {
     return {Failure::aborted, "Not written, because another point of the same command failed."};
+}
+
+// Not a verdict, since a gateway answers so when it could not read the device's confirmation.
+Objection refused_write(Refusal refusal) {
+    return refusal.is_verdict()
+               ? Objection{Failure::rejected, fmt::format("The device refused the write with {}.", describe(refusal))}
+               : Objection{Failure::unconfirmed,
+                           fmt::format("The write was answered with {}. It may have taken effect, and is not "
+                                       "repeated: check the value.",
+                                       describe(refusal))};
+}
+
+// The point that shows what a write to `point` did.
+const Point& witness_of(const Point& point, const Profile& profile) {
+    const Point* reset = profile.point(point.resets);
+    return reset ? *reset : point;
 }
 
 }  // namespace
@@ -34,12 +52,22 @@ std::optional<Want> CommandJob::next(const Now& now) {
     review(now);
     while (!is_finished()) {
         Poller& poller = *device_->poller();
+        const std::vector<Span> reads = poller.plan(to_read_);
+        // Before a change begins too: what it is judged by must be this unit's.
+        if (const auto check = device_->check_before(Errand::command, now.instant);
+            check && (!to_write_.empty() || !reads.empty() || stage_ == Stage::choosing)) {
+            return check;
+        }
         if (!to_write_.empty()) {
             return Want{device_, Errand::command, now.instant, to_write_.front()};
         }
-        if (const std::vector<Span> reads = poller.plan(to_read_); !reads.empty()) {
-            const Instant due = std::max(now.instant, device_->guard().clear_at(reads.front().count));
-            return Want{device_, Errand::command, due, ReadRegisters{reads.front()}};
+        if (!reads.empty()) {
+            const Instant due = std::max({now.instant, not_before_, device_->guard().clear_at(reads.front().count)});
+            return Want{.device = device_,
+                        .errand = Errand::command,
+                        .due = due,
+                        .operation = ReadRegisters{reads.front()},
+                        .expected = stage_ == Stage::reading_back ? attempt_.expected_word : std::nullopt};
         }
         to_read_ = {};
         advance(poller, now);
@@ -89,71 +117,120 @@ void CommandJob::begin_change(const Poller& poller, const Now& now) {
     stage_ = is_clock ? Stage::setting_minute : Stage::writing;
     to_write_ = {is_clock ? field_write(point, DateField::minute, clock_target_)
                           : WriteRegister{point.address, word_for(point, change.count)}};
+    Registers intended = poller.registers();
+    apply(intended, point, change.count);
+    const bool reads_back = !is_clock && point.type != PointType::action;
+    attempt_ = {.count_before = device.count(witness_of(point, *profile_)),
+                .expected_word = reads_back ? intended.get(point.address) : std::nullopt};
     if (point.is_setting()) {
-        Registers intended = poller.registers();
-        apply(intended, point, change.count);
         device_->report(now, Writing{origin_, &point, device.value(point), Decoder{*profile_, intended}.value(point)});
     }
 }
 
 void CommandJob::finish_change(const Poller& poller, const Now& now) {
-    const Point& point = *changes_.front().point;
+    const Change& change = changes_.front();
+    const Point& point = *change.point;
     const Decoder device{*profile_, poller.registers()};
-    if (!point.resets.empty() && as_number(device.value(point.resets)) != 0.0) {
-        fail_current({Failure::unconfirmed, fmt::format("The device took the write, but {} still reads {}.",
-                                                        point.resets, to_text(device.value(point.resets)))},
-                     now);
-    } else {
-        // An action's bit reads back 0.
-        succeed(point.type == PointType::action ? Value{true} : device.value(point), now);
+    const std::optional<int> count = device.count(witness_of(point, *profile_));
+    const bool has_moved = count && count != attempt_.count_before;
+    const std::optional<Refusal> refusal = attempt_.refusal;
+
+    bool is_as_asked = count == (point.resets.empty() ? change.count : 0);
+    if (point.type == PointType::datetime) {
+        const auto shown = device.date_time(point);
+        is_as_asked = shown && std::chrono::abs(*shown - clock_target_) <= 1min;
     }
+    // A device may round a number to a step of its own. An action's bit reads back 0.
+    const bool shows_nothing = point.resets.empty() && (point.type == PointType::action || !count);
+    const bool was_adjusted = point.type == PointType::number && has_moved;
+    const bool took =
+        refusal ? is_as_asked && (has_moved || !refusal->is_verdict()) : is_as_asked || shows_nothing || was_adjusted;
+    if (took) {
+        if (refusal && point.held) {
+            holds_->commanded(*device_, point, change.count, change.assignment.duration, WriteConfirmed{},
+                              attempt_.sent, now);
+        }
+        succeed(point.type == PointType::action ? Value{true} : device.value(point), now);
+    } else if (!(refusal && refusal->is_verdict()) && !std::exchange(attempt_.looked_twice, true)) {
+        not_before_ = now.instant + second_try_delay;
+        read_back();
+    } else {
+        fail_current(not_taken(device), now);
+    }
+}
+
+Objection CommandJob::not_taken(const Decoder& device) const {
+    const Point& witness = witness_of(*changes_.front().point, *profile_);
+    const std::string reads = fmt::format("{} reads {}", witness.key, to_text(device.value(witness)));
+    if (!attempt_.refusal) {
+        return {Failure::unconfirmed, fmt::format("The device took the write, but {}.", reads)};
+    }
+    const std::optional<int> count = device.count(witness);
+    if (attempt_.refusal->is_verdict() || attempt_.refusal->code == still_working || !count ||
+        (witness.type == PointType::number && count != attempt_.count_before)) {
+        return refused_write(*attempt_.refusal);
+    }
+    return {Failure::rejected,
+            fmt::format("The write was answered with {}, and {}.", describe(*attempt_.refusal), reads)};
 }
 
 void CommandJob::complete(const Want& want, const Reply& reply, bool answered, Instant sent, const Now& now) {
     started_ = true;
-    if (const auto* read = std::get_if<ReadRegisters>(&want.operation)) {
-        if (answered && std::holds_alternative<Words>(reply)) {
-            to_read_.remove(read->span);
-        }
-    } else {
+    const auto* read = std::get_if<ReadRegisters>(&want.operation);
+    if (!read) {
         take_write(reply, sent, now);
+    } else if (answered && std::holds_alternative<Words>(reply)) {
+        to_read_.remove(read->span);
+    } else if (answered) {
+        not_before_ = now.instant + second_try_delay;
     }
 }
 
 void CommandJob::take_write(const Reply& reply, Instant sent, const Now& now) {
     const Change& change = changes_.front();
     const Point& point = *change.point;
-    const bool confirmed = std::holds_alternative<WriteConfirmed>(reply);
     if (point.held) {
         holds_->commanded(*device_, point, change.count, change.assignment.duration, reply, sent, now);
     }
-    if (!confirmed) {
-        if (Poller* poller = device_->poller()) {
-            poller->read_soon(point.span(), now.instant);
+    deadline_ = now.instant + longest_wait;
+    attempt_.sent = sent;
+    if (std::holds_alternative<WriteConfirmed>(reply)) {
+        partly_written_ = true;
+        to_write_.pop_front();
+        if (to_write_.empty()) {
+            read_back();
         }
-        const auto* refusal = std::get_if<Refusal>(&reply);
-        fail_current(refusal ? Objection{Failure::rejected,
-                                         fmt::format("The device refused the write with {}.", describe(*refusal))}
-                             : Objection{Failure::unconfirmed,
-                                         "The device did not confirm the write. It may have "
-                                         "taken effect, and is not repeated: check the value."},
-                     now);
         return;
     }
-    deadline_ = now.instant + longest_wait;
-    partly_written_ = true;
-    to_write_.pop_front();
-    if (to_write_.empty()) {
-        const Point* witness = profile_->point(point.resets);
-        to_read_.add((witness ? *witness : point).span());
-        stage_ = stage_ == Stage::writing ? Stage::reading_back : stage_;
+    if (Poller* poller = device_->poller()) {
+        poller->read_soon(point.span(), now.instant);
     }
+    const auto* refusal = std::get_if<Refusal>(&reply);
+    if (!refusal) {
+        fail_current({Failure::unconfirmed,
+                      "The device did not confirm the write. It may have taken effect, and is not repeated: check the "
+                      "value."},
+                     now);
+    } else if (partly_written_) {
+        fail(because_of_another(), now);
+    } else if (attempt_.expected_word || !point.resets.empty()) {
+        attempt_.refusal = *refusal;
+        to_write_.clear();
+        read_back();
+    } else {
+        fail_current(refused_write(*refusal), now);
+    }
+}
+
+void CommandJob::read_back() {
+    to_read_.add(witness_of(*changes_.front().point, *profile_).span());
+    stage_ = stage_ == Stage::writing ? Stage::reading_back : stage_;
 }
 
 void CommandJob::review(const Now& now) {
     const std::string unreachable = device_->unreachable_because();
     if (!unreachable.empty() || &device_->poller()->profile() != profile_) {
-        fail({Failure::offline, unreachable}, now);
+        fail({Failure::offline, unreachable.empty() ? "Another unit has taken the device's place." : unreachable}, now);
     } else if (now.instant >= deadline_) {
         fail({Failure::expired, "The command could not be carried out within 10 s, and never will be. Send it again."},
              now);
@@ -176,7 +253,9 @@ void CommandJob::fail_current(Objection objection, const Now& now) {
 void CommandJob::fail(const Objection& objection, const Now& now) {
     // A confirmed write is a success even if what it reads back cannot be learnt.
     if (stage_ == Stage::reading_back && !is_finished()) {
-        if (changes_.front().point->resets.empty()) {
+        if (attempt_.refusal) {
+            changes_.front().objection = refused_write(*attempt_.refusal);
+        } else if (changes_.front().point->resets.empty() && !attempt_.looked_twice) {
             succeed(nullptr, now);
         } else {
             changes_.front().objection = {Failure::unconfirmed,

@@ -9,7 +9,7 @@
 namespace pego {
 
 // One command on its way: read afresh, judge, then write and read back point by point. Every point gets
-// exactly one result, and no write is ever repeated.
+// exactly one result, which goes by what the device then holds, and no write is ever repeated.
 class CommandJob {
 public:
     // The device must be reachable.
@@ -37,6 +37,8 @@ private:
     void advance(Poller& poller, const Now& now);
     void begin_change(const Poller& poller, const Now& now);
     void finish_change(const Poller& poller, const Now& now);
+    void read_back();
+    Objection not_taken(const Decoder& device) const;
     void take_write(const Reply& reply, Instant sent, const Now& now);
     void succeed(Value value, const Now& now);
     void fail_current(Objection objection, const Now& now);
@@ -53,6 +55,17 @@ private:
     Addresses to_read_;
     std::deque<WriteRegister> to_write_;
     LocalMinute clock_target_;
+    Instant not_before_;
+
+    // Of the write in hand.
+    struct Attempt {
+        std::optional<int> count_before;  // of the point that shows its effect
+        std::optional<std::uint16_t> expected_word;
+        Instant sent;
+        std::optional<Refusal> refusal;
+        bool looked_twice = false;
+    };
+    Attempt attempt_;
 };
 
 }  // namespace pego

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "modbus/line.hpp"
+
 namespace pego {
 namespace {
 
@@ -9,13 +11,9 @@ constexpr int misses_before_offline = 3;
 constexpr Duration longest_recheck_delay = 500ms;
 // When a device that answers, but could not be made out, is asked again: it may have been swapped.
 constexpr Duration second_look_delay = 30s;
-
-// "Busy" and "device failure" are no verdict on the request, so they count as no answer.
-bool is_answer(const Reply& reply) {
-    const auto* refusal = std::get_if<Refusal>(&reply);
-    return refusal ? refusal->code >= illegal_function && refusal->code <= illegal_value
-                   : !std::holds_alternative<NoReply>(reply);
-}
+constexpr Duration longest_silence = 20s;
+// A device that refuses is alive, and gets longer to recover than a silent one.
+constexpr Duration recheck_delay_after_refusal = 2s;
 
 std::string describe_miss(const Operation& operation, const Reply& reply) {
     if (const auto* refusal = std::get_if<Refusal>(&reply)) {
@@ -35,6 +33,7 @@ Device::Device(const Catalog& catalog, const BusSettings& bus, const DeviceSetti
       slot_{slot},
       report_{std::move(report)},
       guard_{bus.line.timeout},
+      duplicates_{bus.line.timeout + exchange_time(bus.line, Identify{})},
       identification_{catalog, settings, false} {}
 
 void Device::list_wants(std::span<Want, all_paces.size()> wants, Instant now) {
@@ -43,9 +42,8 @@ void Device::list_wants(std::span<Want, all_paces.size()> wants, Instant now) {
         wants[0] = identification_want(now);
         return;
     }
-    if (silent_) {
-        const Operation trial = trial_read(poller_->profile(), now).value_or(Identify{});
-        wants[0] = {.device = this, .errand = Errand::recheck, .due = not_before_, .operation = trial, .trial = true};
+    if (const auto check = check_want(now)) {
+        wants[0] = *check;
         return;
     }
     for (const Pace pace : all_paces) {
@@ -56,6 +54,42 @@ void Device::list_wants(std::span<Want, all_paces.size()> wants, Instant now) {
                                                      ReadRegisters{read->span}, read};
         }
     }
+    if (Want& slowest = wants.back(); identity_->routine_check_at() < slowest.due) {
+        slowest = {.device = this,
+                   .errand = Errand::slow_read,
+                   .due = identity_->routine_check_at(),
+                   .operation = Identify{},
+                   .is_check = true};
+    }
+}
+
+// After a miss or a doubtful reply, nothing is read or written until the device has caught up and is the same one.
+std::optional<Want> Device::check_want(Instant now) {
+    const bool must_catch_up = silent_ || duplicates_.length_in_doubt() || guard_.awaits_overtaking(now);
+    if (!must_catch_up && !identity_->is_in_doubt()) {
+        return std::nullopt;
+    }
+    const bool asks_identity = identity_->is_in_doubt() && (identity_->identifies_itself() || !silent_);
+    const auto trial = asks_identity ? std::nullopt : trial_read(poller_->profile(), now);
+    if (!trial && !asks_identity && !silent_) {
+        return std::nullopt;
+    }
+    return Want{.device = this,
+                .errand = Errand::recheck,
+                .due = silent_ ? not_before_ : now,
+                .operation = trial.value_or(Identify{}),
+                .is_check = true};
+}
+
+std::optional<Want> Device::check_before(Errand errand, Instant now) {
+    if (identity_->has_been_out_of_sight(now)) {
+        identity_->doubt();
+    }
+    auto check = check_want(now);
+    if (check) {
+        check->errand = errand;
+    }
+    return check;
 }
 
 Want Device::identification_want(Instant now) {
@@ -68,8 +102,9 @@ Want Device::identification_want(Instant now) {
     }
     // A late answer must not pick the map.
     if (const Profile* certain = identification_.certain_part()) {
-        const auto trial = guard_.awaits_overtaking(now) ? trial_read(*certain, now) : std::nullopt;
-        want.trial = trial.has_value();
+        const bool must_catch_up = guard_.awaits_overtaking(now) || duplicates_.length_in_doubt();
+        const auto trial = must_catch_up ? trial_read(*certain, now) : std::nullopt;
+        want.is_check = trial.has_value();
         want.operation = trial.value_or(want.operation);
         want.due = trial ? want.due : std::max(want.due, guard_.all_clear_at());
     }
@@ -81,7 +116,7 @@ std::optional<Operation> Device::trial_read(const Profile& profile, Instant now)
     for (int count = 1; count <= most_registers_per_read; ++count) {
         for (const Block& block : profile.blocks) {
             const Span span{block.span.first, count};
-            if (guard_.clear_at(count) <= now && block.span.covers(span) &&
+            if (guard_.clear_at(count) <= now && duplicates_.length_in_doubt() != count && block.span.covers(span) &&
                 !(poller_ && poller_->unreadable().overlaps(span))) {
                 return ReadRegisters{span};
             }
@@ -90,21 +125,61 @@ std::optional<Operation> Device::trial_read(const Profile& profile, Instant now)
     return std::nullopt;
 }
 
-bool Device::complete(const Want& want, const Reply& reply, Duration took, const Now& now) {
-    count(want.operation, reply, took);
+bool Device::complete(const Want& want, const Outcome& outcome, const std::string& advice, const Now& now) {
+    const Reply& reply = outcome.reply;
+    count(want.operation, reply, outcome.took);
     untried_ = false;
     const bool vouched = guard_.vouch_for(want.operation, is_answer(reply) ? reply : NoReply{}, now.instant);
     // Before its model is known, any answer will do to show that the device is there.
-    const bool answered = vouched || (is_answer(reply) && !poller_ && !identification_.certain_part());
+    bool answered = vouched || (is_answer(reply) && !poller_ && !identification_.certain_part());
+    const bool believed = is_answer(reply) && is_believable(want, outcome, now);
+    if (std::holds_alternative<Identify>(want.operation)) {
+        identify_cost_ = outcome.took;
+        if (identity_ && !identity_->confirm(reply, outcome.took, now.instant)) {
+            start_over();
+            return false;
+        }
+        if (identity_ && !std::holds_alternative<Identity>(reply)) {
+            // From a device that never identifies itself, nothing else was expected.
+            if (!identity_->identifies_itself() && !silent_) {
+                return false;
+            }
+            answered = false;
+        }
+    }
     if (answered) {
-        take_answer(want, reply, now);
+        note_sign_of_life();
+        if (identity_) {
+            identity_->heard(outcome.sent, now.instant);
+        }
+        if (believed && !want.is_check) {
+            take_answer(want, reply, now);
+        }
     } else {
-        take_miss(want, reply, now);
+        take_miss(want, reply, advice, now);
     }
     if (poller_) {
         take_stock(now);
     }
-    return answered;
+    return answered && believed;
+}
+
+bool Device::is_believable(const Want& want, const Outcome& outcome, const Now& now) {
+    const auto* read = std::get_if<ReadRegisters>(&want.operation);
+    if (!read) {
+        duplicates_.overtaken();
+        return true;
+    }
+    bool is_news = false;
+    if (const auto* data = std::get_if<Words>(&outcome.reply); data && !want.is_check) {
+        const bool differs = poller_ ? poller_->is_news(read->span, data->words) : identification_.is_testing_map();
+        is_news = want.expected ? data->words.front() != *want.expected : differs;
+    }
+    const auto verdict = duplicates_.judge(read->span, outcome.reply, is_news, outcome.sent, now.instant);
+    if (verdict == DuplicateGuard::Verdict::hold_off) {
+        guard_.hold_off(read->span.count, now.instant);
+    }
+    return verdict == DuplicateGuard::Verdict::believe;
 }
 
 void Device::count(const Operation& operation, const Reply& reply, Duration took) {
@@ -117,26 +192,31 @@ void Device::count(const Operation& operation, const Reply& reply, Duration took
     }
 }
 
-void Device::take_answer(const Want& want, const Reply& reply, const Now& now) {
+void Device::note_sign_of_life() {
     misses_in_a_row_ = 0;
     silent_ = false;
+    silent_since_ = never;
     given_up_ = false;
+}
+
+void Device::take_answer(const Want& want, const Reply& reply, const Now& now) {
     const auto* read = std::get_if<ReadRegisters>(&want.operation);
-    if (want.trial) {
-        return;
-    }
     if (!poller_) {
         adopt(identification_.answered(reply), now);
     } else if (const auto* data = std::get_if<Words>(&reply); read && data) {
         poller_->store(read->span, data->words, now);
     } else if (read) {
-        poller_->refused(read->span, now);
+        if (poller_->has_answered(read->span)) {
+            identity_->doubt();
+        }
+        poller_->refused(read->span, std::get<Refusal>(reply), now);
     }
 }
 
-void Device::take_miss(const Want& want, const Reply& reply, const Now& now) {
+void Device::take_miss(const Want& want, const Reply& reply, const std::string& advice, const Now& now) {
     silent_ = true;
-    not_before_ = now.instant + std::min(bus_->poll_interval, longest_recheck_delay);
+    not_before_ = now.instant + (is_answer(reply) ? recheck_delay_after_refusal
+                                                  : std::min(bus_->poll_interval, longest_recheck_delay));
     const std::string what = describe_miss(want.operation, reply);
     if (given_up_) {
         return;
@@ -145,17 +225,29 @@ void Device::take_miss(const Want& want, const Reply& reply, const Now& now) {
         set_presence(Presence::unheard, what, now);
     }
     if (!want.hurried && ++misses_in_a_row_ >= misses_before_offline) {
-        go_offline(fmt::format("Three misses in a row at address {}; last, {}.", settings_->address, what), now);
+        go_offline(fmt::format("Three misses in a row at address {}; last, {}.{}", settings_->address, what, advice),
+                   now);
         return;
+    }
+    silent_since_ = want.hurried ? silent_since_ : std::min(silent_since_, now.instant);
+    if (identity_) {
+        identity_->doubt();
     }
     if (presence_ == Presence::online) {
         report_(now, Notice{"miss", what + "."});
     }
     const auto* read = std::get_if<ReadRegisters>(&want.operation);
-    if (!want.trial && !poller_) {
+    if (!want.is_check && !poller_) {
         adopt(identification_.missed(), now);
-    } else if (!want.trial && read) {
+    } else if (!want.is_check && read) {
         poller_->missed(read->span, now);
+    }
+}
+
+void Device::review(const Now& now) {
+    if (silent_since_ != never && now.instant - silent_since_ > longest_silence + bus_->line.timeout) {
+        go_offline(fmt::format("No answer at address {} for {}.", settings_->address, format_duration(longest_silence)),
+                   now);
     }
 }
 
@@ -166,9 +258,11 @@ void Device::adopt(const std::optional<Identified>& identified, const Now& now) 
     report_(now, *identified);
     if (identified->profile) {
         poller_.emplace(*identified->profile, *bus_, slot_, now.instant, report_);
+        identity_.emplace(identified->identity, slot_, bus_->devices.size(), identify_cost_, now.instant);
         identify_again_at_ = identification_.is_inconclusive() ? now.instant + 2 * second_look_delay : never;
     } else {
         go_offline(identified->problem, now);
+        identification_ = {*catalog_, *settings_, false};
         not_before_ = now.instant + second_look_delay;
     }
 }
@@ -191,19 +285,25 @@ void Device::take_stock(const Now& now) {
 void Device::go_offline(const std::string& reason, const Now& now) {
     // Nothing known of it can be relied on any more: units get swapped.
     poller_.reset();
+    identity_.reset();
     identification_ = {*catalog_, *settings_, true};
     given_up_ = true;
+    silent_since_ = never;
     offline_reason_ = reason;
     set_presence(Presence::offline, reason, now);
 }
 
+void Device::mark_unwatched(const std::string& reason, const Now& now) {
+    go_offline(reason, now);
+    start_over();
+}
+
 void Device::start_over() {
     poller_.reset();
+    identity_.reset();
     identification_ = {*catalog_, *settings_, false};
     untried_ = true;
-    silent_ = false;
-    given_up_ = false;
-    misses_in_a_row_ = 0;
+    note_sign_of_life();
     not_before_ = {};
 }
 
@@ -211,6 +311,14 @@ void Device::set_presence(Presence presence, const std::string& reason, const No
     if (std::exchange(presence_, presence) != presence) {
         report_(now, PresenceChanged{presence, reason});
     }
+}
+
+bool Device::is_overdue(Instant time) const {
+    if (presence_ == Presence::offline) {
+        return false;
+    }
+    const auto poll = poller_ ? poller_->next(Pace::poll, guard_, time) : std::nullopt;
+    return !poll || poll->due <= time;
 }
 
 std::string Device::unreachable_because() const {
@@ -222,7 +330,7 @@ std::string Device::unreachable_because() const {
 
 DeviceStats Device::take_stats(Duration period) {
     return {.name = settings_->name,
-            .online = presence_ == Presence::online,
+            .online = is_online(),
             .counters = counters_,
             .load = period > 0s ? to_seconds(std::exchange(line_time_, 0s)) / to_seconds(period) : 0,
             .round_time = poller_ ? poller_->round_time() : std::nullopt};

@@ -3,7 +3,9 @@
 #include <optional>
 #include <span>
 
+#include "engine/duplicate_guard.hpp"
 #include "engine/identification.hpp"
+#include "engine/identity_watch.hpp"
 #include "engine/poller.hpp"
 #include "engine/stats.hpp"
 
@@ -30,8 +32,16 @@ struct Want {
     Operation operation;
     std::optional<DueRead> read;
     bool first_contact = false;
-    bool trial = false;    // only the fact of an answer matters
-    bool hurried = false;  // sent with a short time-out, so a miss proves nothing
+    bool is_check = false;                  // of the device itself: what it reads is not used
+    std::optional<std::uint16_t> expected;  // what a write should have left in the one register read
+    bool hurried = false;                   // sent with a short time-out, so a miss proves nothing
+};
+
+// What came of a want.
+struct Outcome {
+    Reply reply;
+    Instant sent;
+    Duration took{};  // the silence that follows is the line's time too
 };
 
 // One address on a bus: whether anything answers there, what it is, and what it wants asked next.
@@ -41,17 +51,27 @@ public:
 
     // What it wants at each pace. Unless is_restless(), this changes only when something is done to the device.
     void list_wants(std::span<Want, all_paces.size()> wants, Instant now);
-    bool is_restless() const { return !guard_.is_idle(); }
+    bool is_restless() const { return silent_since_ != never || !guard_.is_idle(); }
+    // What must be asked before a command or a hold may use the line, if anything.
+    std::optional<Want> check_before(Errand errand, Instant now);
 
-    // Takes the outcome of any exchange with this device. False for a miss, and for what may be a late answer
-    // to another request.
-    bool complete(const Want& want, const Reply& reply, Duration took, const Now& now);
+    // Takes the outcome of any exchange with this device. False for a miss, and for what may be the answer to
+    // another request. `advice` is added to the reason if the device goes offline.
+    bool complete(const Want& want, const Outcome& outcome, const std::string& advice, const Now& now);
+    // On a slow or crowded line, three misses may take longer than an alarm can wait.
+    void review(const Now& now);
 
     void go_offline(const std::string& reason, const Now& now);
+    // Offline, because other devices' time-outs have kept it from being asked. It keeps its turn.
+    void mark_unwatched(const std::string& reason, const Now& now);
     // Greets it afresh, as after a start.
     void start_over();
 
     bool is_silent() const { return silent_; }
+    bool is_online() const { return presence_ == Presence::online; }
+    // Whether it is not offline, and its temperatures and alarms have been due since `time`.
+    bool is_overdue(Instant time) const;
+    bool is_given_up() const { return given_up_; }
     // Why commands cannot be taken now; empty if they can.
     std::string unreachable_because() const;
     // Null unless the device is identified and usable.
@@ -63,10 +83,13 @@ public:
 
 private:
     Want identification_want(Instant now);
+    std::optional<Want> check_want(Instant now);
     std::optional<Operation> trial_read(const Profile& profile, Instant now) const;
     void count(const Operation& operation, const Reply& reply, Duration took);
+    bool is_believable(const Want& want, const Outcome& outcome, const Now& now);
     void take_answer(const Want& want, const Reply& reply, const Now& now);
-    void take_miss(const Want& want, const Reply& reply, const Now& now);
+    void take_miss(const Want& want, const Reply& reply, const std::string& advice, const Now& now);
+    void note_sign_of_life();
     void adopt(const std::optional<Identified>& identified, const Now& now);
     void take_stock(const Now& now);
     void set_presence(Presence presence, const std::string& reason, const Now& now);
@@ -78,14 +101,18 @@ private:
     Reporter report_;
 
     LateReplyGuard guard_;
+    DuplicateGuard duplicates_;
     Identification identification_;
+    Duration identify_cost_{};
     std::optional<Poller> poller_;
+    std::optional<IdentityWatch> identity_;  // along with poller_
     std::optional<Presence> presence_;
     std::string offline_reason_;
     bool untried_ = true;
     bool silent_ = false;    // its last exchange was a miss
     bool given_up_ = false;  // only probed until it answers
     int misses_in_a_row_ = 0;
+    Instant silent_since_ = never;  // while it is not yet given up
     Instant not_before_;
     Instant identify_again_at_ = never;
 

@@ -10,6 +10,7 @@ namespace {
 // Holds end and commands expire to within this.
 constexpr Duration review_interval = 100ms;
 constexpr std::size_t shared_wants = 2;
+constexpr Duration longest_line_silence = 30s;
 
 Duration hurried_timeout(Duration timeout) {
     return std::min<Duration>(timeout, std::max<Duration>(60ms, timeout / 5));
@@ -21,7 +22,11 @@ Engine::Engine(const Catalog& catalog, const BusSettings& bus, const ForcingSett
     : bus_{&bus},
       holds_{forcing, bus.line.timeout + exchange_time(bus.line, Identify{})},
       wants_(shared_wants + bus.devices.size() * all_paces.size()),
-      stats_taken_{now} {
+      stats_taken_{now},
+      line_advice_{scheme_advice(bus.line)} {
+    if (!line_advice_.empty()) {
+        line_advice_.insert(0, " Nothing has answered on this line yet. ");
+    }
     for (const DeviceSettings& settings : bus.devices) {
         const double phase = static_cast<double>(devices_.size() + 1) / static_cast<double>(bus.devices.size());
         stale_.insert(
@@ -37,6 +42,7 @@ void Engine::refresh_wants(const Now& now) {
     wants_[1] = holds_.next(now.instant).value_or(Want{});
     std::erase_if(stale_, [&](Device* each) {
         const auto index = static_cast<std::size_t>(&each->settings() - bus_->devices.data());
+        each->review(now);
         each->list_wants(std::span{wants_}.subspan(shared_wants + index * all_paces.size()).first<all_paces.size()>(),
                          now.instant);
         return !each->is_restless();
@@ -64,17 +70,74 @@ void Engine::complete(const Reply& reply, const Now& now) {
     const Want want = std::exchange(under_way_, std::nullopt).value();
     stale_.insert(want.device);
     const bool was_identified = want.device->poller() != nullptr;
-    // The silence that follows a reply is the line's time too.
-    const bool answered = want.device->complete(want, reply, now.instant - sent_ + bus_->line.frame_gap(), now);
+    watch_line(want, reply, now);
+    const Outcome outcome{reply, sent_, now.instant - sent_ + bus_->line.gap_before_request()};
+    const bool answered = want.device->complete(want, outcome, line_advice_, now);
     scheduler_.completed(want, answered, sent_, now.instant);
-    if (want.errand == Errand::command) {
+    if (want.errand == Errand::command && !want.is_check) {
         commands_.complete(want, reply, answered, sent_, now);
-    } else if (want.errand == Errand::hold) {
+    } else if (want.errand == Errand::hold && !want.is_check) {
         holds_.complete(want, reply, sent_, now);
     }
     if (!was_identified && want.device->poller()) {
         warn_if_overloaded(now);
     }
+}
+
+void Engine::watch_line(const Want& want, const Reply& reply, const Now& now) {
+    const bool answered = !std::holds_alternative<NoReply>(reply);
+    unanswered_since_ = answered ? never : std::min(unanswered_since_, sent_);
+    if (answered) {
+        line_advice_.clear();
+    }
+    // What cut off all of them has probably passed, so none waits for its turn to be probed.
+    if (answered && std::exchange(line_is_silent_, false)) {
+        for (Device& each : devices_) {
+            if (&each != want.device && each.is_given_up()) {
+                each.start_over();
+                stale_.insert(&each);
+            }
+        }
+    }
+    if (!warned_of_handovers_ && handovers_.observe(want.device->settings().address, answered, sent_, now.instant)) {
+        warned_of_handovers_ = true;
+        const auto longer = std::chrono::ceil<std::chrono::milliseconds>(2 * bus_->line.gap_before_request());
+        notice("handover",
+               fmt::format("requests are lost when they follow another unit's reply. A repeater or a slow driver may "
+                           "need a longer silence: try frame_gap = \"{}\" for this bus.",
+                           format_duration(std::max<Duration>(longer, 20ms))),
+               now);
+    }
+}
+
+bool Engine::should_reopen(const Now& now) {
+    if (unanswered_since_ == never || now.instant - unanswered_since_ < longest_line_silence || stopping_) {
+        return false;
+    }
+    unanswered_since_ = now.instant;
+    ++reopened_;
+    // A device that is seldom polled may be well, and only a dead neighbour has been asked.
+    for (Device& each : devices_) {
+        if (each.is_overdue(now.instant - longest_line_silence / 3)) {
+            each.mark_unwatched(fmt::format("Nothing on {} has answered for 30 s.{}", bus_->line.port, line_advice_),
+                                now);
+            stale_.insert(&each);
+        }
+    }
+    if (std::ranges::none_of(devices_, &Device::is_online)) {
+        line_is_silent_ = true;
+        scheduler_.start_over();
+        notice("silent", "nothing has answered for 30 s, so the port is opened afresh." + line_advice_, now);
+    }
+    return true;
+}
+
+void Engine::notice(const std::string& subject, const std::string& text, const Now& now) {
+    updates_.push_back({"", now, Notice{bus_->line.port + subject, fmt::format("{}: {}", bus_->line.port, text)}});
+}
+
+bool Engine::is_reading() {
+    return std::ranges::any_of(devices_, [](Device& each) { return !each.poller() || each.poller()->is_reading(); });
 }
 
 void Engine::warn_if_overloaded(const Now& now) {
@@ -87,12 +150,11 @@ void Engine::warn_if_overloaded(const Now& now) {
     }
     if (demand > 1) {
         warned_of_overload_ = true;
-        updates_.push_back(
-            {"", now,
-             Notice{"overload", fmt::format("{}: the intervals ask for more than the line can carry at {} "
-                                            "baud, so all devices are read equally less often. "
-                                            "`pego2mqtt check` shows the load.",
-                                            bus_->line.port, bus_->line.baud)}});
+        notice("overload",
+               fmt::format("the intervals ask for more than the line can carry at {} baud, so all devices are read "
+                           "equally less often. `pego2mqtt check` shows the load.",
+                           bus_->line.baud),
+               now);
     }
 }
 
@@ -118,10 +180,10 @@ void Engine::read_everything(std::string_view device_name, const Now& now) {
 }
 
 void Engine::line_lost(const std::string& reason, const Now& now) {
-    if (under_way_) {
-        complete(NoReply{}, now);
-    }
+    under_way_.reset();
     line_is_up_ = false;
+    unanswered_since_ = never;
+    updates_.push_back({"", now, Notice{reason, reason + " Trying again."}});
     for (Device& each : devices_) {
         each.go_offline(reason, now);
     }
@@ -145,7 +207,7 @@ void Engine::stop(const Now& now) {
 
 BusStats Engine::take_stats(Instant now) {
     const Duration period = now - std::exchange(stats_taken_, now);
-    BusStats stats{.port = bus_->line.port, .connected = line_is_up_};
+    BusStats stats{.port = bus_->line.port, .connected = line_is_up_, .reopened = reopened_};
     for (Device& each : devices_) {
         const DeviceStats& device_stats = stats.devices.emplace_back(each.take_stats(period));
         stats.counters += device_stats.counters;

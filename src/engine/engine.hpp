@@ -5,6 +5,7 @@
 #include <set>
 
 #include "engine/command_queue.hpp"
+#include "engine/handover_watch.hpp"
 #include "engine/scheduler.hpp"
 
 namespace pego {
@@ -30,12 +31,19 @@ public:
     void submit(Command command, const Now& now);
     void read_everything(std::string_view device, const Now& now);
 
+    // Whether a device has yet to be identified, or to give what it was asked for.
+    bool is_reading();
+
+    // True, again and again, while nothing answers: a port can fail without an error.
+    bool should_reopen(const Now& now);
+    // A request that is under way was not sent.
     void line_lost(const std::string& reason, const Now& now);
     void line_restored();
     // Since when the broker has been away; nothing while it is there.
     void set_broker_lost_at(std::optional<Instant> since) { broker_lost_at_ = since; }
     // From now on next() gives only the releases of holds; when it gives nothing, the bus is done.
     void stop(const Now& now);
+    bool is_stopping() const { return stopping_; }
     static Objection stopping_objection() { return {Failure::aborted, "The gateway is stopping."}; }
 
     std::vector<Update> take_updates() { return std::exchange(updates_, {}); }
@@ -44,6 +52,8 @@ public:
 private:
     Device& device(std::string_view name);
     void refresh_wants(const Now& now);
+    void watch_line(const Want& want, const Reply& reply, const Now& now);
+    void notice(const std::string& subject, const std::string& text, const Now& now);
     void warn_if_overloaded(const Now& now);
 
     const BusSettings* bus_;
@@ -61,9 +71,15 @@ private:
     Instant sent_;
     Instant stats_taken_;
     std::optional<Instant> broker_lost_at_;
+    HandoverWatch handovers_;
+    std::string line_advice_;  // until something has answered
+    Instant unanswered_since_ = never;
+    bool line_is_silent_ = false;
+    std::int64_t reopened_ = 0;
     bool line_is_up_ = true;
     bool stopping_ = false;
     bool warned_of_overload_ = false;
+    bool warned_of_handovers_ = false;
 };
 
 }  // namespace pego

@@ -45,7 +45,7 @@ void Holds::commanded(Device& device, const Point& point, int count, std::option
     const auto old = std::ranges::find_if(holds_, is_same);
     if (old != holds_.end() && count == 0) {
         end(*old, HoldEnd::command, now);
-    } else if (old != holds_.end() && std::holds_alternative<NoReply>(reply)) {
+    } else if (old != holds_.end() && !is_answer(reply)) {
         // The device may have either value now. Of the two commands, the gentler is kept.
         old->count = std::min(old->count, count);
         old->ends_at = std::min(old->ends_at, ends_at);
@@ -128,6 +128,9 @@ std::optional<Want> Holds::next(Instant now) const {
     }
     if (!first) {
         return std::nullopt;
+    }
+    if (const auto check = first->next_write <= now ? first->device->check_before(Errand::hold, now) : std::nullopt) {
+        return check;
     }
     return Want{first->device, Errand::hold, first->next_write, first->write()};
 }

@@ -5,16 +5,20 @@
 #include "support/text.hpp"
 
 namespace pego {
+namespace {
+
+// Controllers skip a reply now and then, so one silence does not show that a question is never answered.
+constexpr int silences_to_move_on = 3;
+
+}  // namespace
 
 Identification::Identification(const Catalog& catalog, const DeviceSettings& settings, bool presumed_dead)
-    : catalog_{&catalog},
-      settings_{&settings},
-      step_{presumed_dead && !settings.model.empty() ? Step::sign_of_life : Step::ask_identity} {}
+    : catalog_{&catalog}, settings_{&settings}, step_{presumed_dead ? Step::sign_of_life : Step::ask_identity} {}
 
 Operation Identification::next() const {
     switch (step_) {
-        case Step::sign_of_life:
-            return ReadRegisters{{catalog_->maps_of(settings_->model).front()->points.front().address, 1}};
+        case Step::sign_of_life: return sign_of_life(*catalog_, settings_->model);
+        case Step::control_read: return sign_of_life(*catalog_, model_);
         case Step::test_map: return ReadRegisters{{untested_maps_.front()->map_test->address, 1}};
         default: return Identify{};
     }
@@ -32,27 +36,36 @@ std::optional<Identified> Identification::answered(const Reply& reply) {
                 found_.identity = *identity;
             }
             return settle_model();
+        case Step::control_read:
+            if (!refusal) {
+                return begin_map_tests();
+            }
+            if (++silences_ < silences_to_move_on) {
+                return std::nullopt;
+            }
+            // A device that refuses everything just now has told nothing about its map.
+            inconclusive_ = true;
+            return settle_map(nullptr);
         case Step::test_map: break;
     }
     const Profile* map = untested_maps_.front();
-    if (map->map_test->answers ? !refusal : refusal && refusal->code == illegal_address) {
-        found_.profile = map;
-        inconclusive_ = false;
-        return found_;
+    if (map->map_test->answers && !refusal) {
+        return settle_map(map);
+    }
+    if (!map->map_test->answers && refusal && refusal->code == illegal_address) {
+        return conclude_map_tests(map);
     }
     untested_maps_.erase(untested_maps_.begin());
     return test_next_map();
 }
 
 std::optional<Identified> Identification::missed() {
-    // Controllers skip a reply now and then, so one silence does not show that a question is never answered.
-    constexpr int silences_to_move_on = 3;
     if (step_ == Step::test_map && ++silences_ > silences_to_move_on) {
         inconclusive_ = true;
         untested_maps_.erase(untested_maps_.begin());
         return test_next_map();
     }
-    if (step_ == Step::ask_identity && !settings_->model.empty()) {
+    if (step_ == Step::ask_identity) {
         if (++silences_ >= silences_to_move_on && seen_alive_) {
             return settle_model();
         }
@@ -62,7 +75,7 @@ std::optional<Identified> Identification::missed() {
 }
 
 const Profile* Identification::certain_part() const {
-    return step_ == Step::test_map ? &catalog_->common_map(model_) : nullptr;
+    return step_ == Step::test_map || step_ == Step::control_read ? &catalog_->common_map(model_) : nullptr;
 }
 
 std::optional<Identified> Identification::settle_model() {
@@ -72,7 +85,8 @@ std::optional<Identified> Identification::settle_model() {
     if (model_.empty()) {
         found_.problem =
             fmt::format("{}, so the device is left alone. If it is one of {}, set model; otherwise add a profile.",
-                        code.empty() ? "It does not identify itself" : "The product code " + code + " is unknown",
+                        code.empty() ? "It answers, but it does not identify itself, or a converter drops that reply"
+                                     : "The product code " + code + " is unknown",
                         join(catalog_->models()));
         return found_;
     }
@@ -83,28 +97,53 @@ std::optional<Identified> Identification::settle_model() {
             model_, reported, code);
         return found_;
     }
+    const Profile* only_map = catalog_->maps_of(model_).front();
+    return only_map->map_test ? begin_map_tests() : settle_map(only_map);
+}
+
+std::optional<Identified> Identification::begin_map_tests() {
     untested_maps_ = catalog_->maps_of(model_);
-    if (!untested_maps_.front()->map_test) {
-        found_.profile = untested_maps_.front();
-        return found_;
-    }
     // A register that answers says more than one that is refused, so those tests go first.
     std::ranges::partition(untested_maps_, [](const Profile* map) { return map->map_test->answers; });
     return test_next_map();
 }
 
 std::optional<Identified> Identification::test_next_map() {
-    if (!untested_maps_.empty()) {
-        step_ = Step::test_map;
-        silences_ = 0;
+    if (untested_maps_.empty()) {
+        return conclude_map_tests(nullptr);
+    }
+    step_ = Step::test_map;
+    silences_ = 0;
+    return std::nullopt;
+}
+
+// A refusal may be a passing fault, so it counts only if it comes again after a read that was answered.
+std::optional<Identified> Identification::conclude_map_tests(const Profile* map) {
+    if (!first_verdict_ && (map || !inconclusive_)) {
+        first_verdict_ = map;
+        step_ = Step::control_read;
         return std::nullopt;
     }
-    found_.profile = &catalog_->common_map(model_);
-    found_.problem = fmt::format(
-        "Its register map fits none known for the {}, so the registers in which those maps "
-        "differ are left alone.",
-        model_);
+    const bool agrees = first_verdict_ == map;
+    inconclusive_ = inconclusive_ || !agrees;
+    return settle_map(agrees ? map : nullptr);
+}
+
+Identified Identification::settle_map(const Profile* map) {
+    inconclusive_ = inconclusive_ && !map;
+    found_.profile = map ? map : &catalog_->common_map(model_);
+    if (!map) {
+        found_.problem = fmt::format(
+            "Its register map fits none known for the {}, so the registers in which those maps "
+            "differ are left alone.",
+            model_);
+    }
     return found_;
+}
+
+ReadRegisters sign_of_life(const Catalog& catalog, const std::string& model) {
+    const Profile& profile = model.empty() ? catalog.profiles().front() : catalog.common_map(model);
+    return {{profile.points.empty() ? 0 : profile.points.front().address, 1}};
 }
 
 }  // namespace pego

@@ -25,6 +25,8 @@ public:
 
     // Notes the outcome of an exchange, and tells whether `reply` is surely the answer to `operation`.
     bool vouch_for(const Operation& operation, const Reply& reply, Instant now);
+    // Keeps reads of this length off the line, as after a miss.
+    void hold_off(int count, Instant now) { owe(count, now, now + guard_time_); }
 
 private:
     // Requests whose answers look alike, and one of which may still be owed.

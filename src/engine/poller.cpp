@@ -7,7 +7,10 @@
 namespace pego {
 namespace {
 
-constexpr int misses_before_unknown = 3;
+constexpr int failures_before_unknown = 3;
+constexpr Duration refused_read_pause = 2s;
+constexpr Duration failed_read_retry_delay = 30s;
+constexpr Duration shortest_time_between_full_reads = 1s;
 
 std::size_t index_of(Topic topic) {
     return static_cast<std::size_t>(topic);
@@ -29,7 +32,6 @@ Poller::Poller(const Profile& profile, const BusSettings& bus, Slot slot, Instan
         const Duration interval = interval_of(bus, pace);
         sweep(pace) = {.addresses = registers_at(profile, pace),
                        .interval = interval,
-                       .opened = now,
                        .due = pace == Pace::poll ? now + interval : slot_.first_after(now, interval)};
     }
     for (const Topic topic : {Topic::state, Topic::parameters, Topic::alarms}) {
@@ -43,44 +45,50 @@ Poller::Poller(const Profile& profile, const BusSettings& bus, Slot slot, Instan
         if (const Point* selector = profile.point(point.selected_by)) {
             selectors_.add(selector->span());
         }
+        for (const std::string& key : point.read_dependencies()) {
+            const Point* other = profile.point(key);
+            if (point.role == Role::measurement && other && other->is_setting()) {
+                dependencies_.push_back({point.address, other->span(), key == point.selected_by});
+            }
+        }
     }
     replan();
+    read_soon({0, 0x10000}, now);
 }
 
 std::optional<DueRead> Poller::next(Pace pace, const LateReplyGuard& guard, Instant now) const {
     const Sweep& current = sweep(pace);
     const auto rank = [&](const PlannedRead& read) {
-        const Instant clear = guard.clear_at(read.span.count);
-        const Instant due = read.wanted ? current.opened : current.due;
-        const bool first = read.wanted && clear <= now && is_first(read.span);
-        // On a tie, finish this sweep before opening the next.
-        return std::tuple{!first, clear > now ? std::max(due, clear) : due, !read.wanted};
+        const Instant clear = std::max(guard.clear_at(read.span.count), read.not_before);
+        const Instant due = std::min({read.wanted_since, current.due, current.asked_for});
+        const bool first = read.is_wanted() && clear <= now && is_first(read.span);
+        // A sweep is finished before the next is opened.
+        return std::tuple{!first, !read.is_wanted() || read.wanted_since > now || clear > now,
+                          clear > now ? std::max(due, clear) : due};
     };
     if (current.reads.empty()) {
         return std::nullopt;
     }
     const PlannedRead& best = *std::ranges::min_element(current.reads, {}, rank);
-    const auto [routine, due, unwanted] = rank(best);
+    const auto [routine, waits, due] = rank(best);
     return DueRead{best.span, pace, due, !routine};
 }
 
-bool Poller::is_wanted(Pace pace, Span span) const {
-    return std::ranges::any_of(sweep(pace).reads,
-                               [&](const PlannedRead& read) { return read.wanted && read.span == span; });
-}
-
 void Poller::start(const DueRead& read, Instant now) {
-    if (is_wanted(read.pace, read.span)) {
+    if (const PlannedRead* same = planned(read.span); same && same->wanted_since <= now) {
         return;
     }
     if (now >= retry_refused_at_) {
-        forgive_refusals();
+        forgive_refusals(now);
     }
     Sweep& opening = sweep(read.pace);
+    const Instant opened = std::min(opening.due, std::exchange(opening.asked_for, never));
     for (PlannedRead& each : opening.reads) {
-        each.wanted = true;
+        each.want(opened);
     }
-    opening.opened = opening.due;
+    if (opening.due > now) {
+        return;
+    }
     if (read.pace != Pace::poll) {
         opening.due = slot_.first_after(now, opening.interval);
         return;
@@ -92,6 +100,11 @@ void Poller::start(const DueRead& read, Instant now) {
     last_poll_ = now;
 }
 
+bool Poller::is_news(Span span, const std::vector<std::uint16_t>& words) const {
+    int address = span.first;
+    return std::ranges::any_of(words, [&](std::uint16_t word) { return registers_.get(address++) != word; });
+}
+
 void Poller::store(Span span, const std::vector<std::uint16_t>& words, const Now& now) {
     bool changed = false;
     for (int address = span.first; address < span.end(); ++address) {
@@ -101,12 +114,28 @@ void Poller::store(Span span, const std::vector<std::uint16_t>& words, const Now
         if (before && before != word && selectors_.contains(address)) {
             drop_values_scaled_by(address, now.instant);
         }
+        await_settings_behind(address, word, before && before != word, now.instant);
         registers_.set(address, word);
+    }
+    if (changed) {
+        answered_.add(span);
     }
     for (Document& document : documents_) {
         document.read_at = document.dated_by.overlaps(span) ? now.wall : document.read_at;
     }
     settle(span, changed, now);
+}
+
+// An input that has been switched off reads 0, and one of another type reads in another scale. So a type is read
+// after every measurement, and any other such setting when a measurement falls to exactly 0.
+void Poller::await_settings_behind(int address, std::uint16_t word, bool changed, Instant now) {
+    for (const Dependency& dependency : dependencies_) {
+        if (dependency.measurement == address && (dependency.selects_scale || (changed && word == 0)) &&
+            !unreadable_.overlaps(dependency.setting)) {
+            awaited_.add(dependency.setting);
+            read_soon(dependency.setting, now);
+        }
+    }
 }
 
 // A raw value read under one scale must never be shown under another.
@@ -121,51 +150,81 @@ void Poller::drop_values_scaled_by(int address, Instant now) {
     }
 }
 
-void Poller::refused(Span span, const Now& now) {
+Poller::PlannedRead* Poller::planned(Span span) {
+    for (Sweep& each : sweeps_) {
+        if (const auto read = std::ranges::find(each.reads, span, &PlannedRead::span); read != each.reads.end()) {
+            return &*read;
+        }
+    }
+    return nullptr;
+}
+
+void Poller::refused(Span span, Refusal refusal, const Now& now) {
+    // Only "no such address", of a register that has never answered, points to the firmware at once.
+    const bool may_pass = refusal.code != illegal_address || answered_.covers(span);
+    if (may_pass) {
+        PlannedRead* read = planned(span);
+        if (!read) {
+            read_soon(span, now.instant);
+            return;
+        }
+        if (++read->failures < failures_before_unknown) {
+            read->not_before = now.instant + refused_read_pause;
+            return;
+        }
+    }
     if (span.count > 1) {
         refused_.push_back(span);
     } else {
         unreadable_.add(span);
         registers_.forget(span);
         settle(span, true, now);
-        report_(now, Notice{"refused", fmt::format("register {} is refused, probably by older firmware. Its points "
-                                                   "stay null.",
-                                                   span.first)});
+        report_(now, Notice{"refused", fmt::format("register {} is refused{}. Its points are null until it answers.",
+                                                   span.first, may_pass ? "" : ", probably by older firmware")});
     }
-    // A refusal may have been a passing fault, and alarms and setpoints must not stay dark for long.
-    const bool live = !sweep(Pace::parameter).addresses.overlaps(span);
-    retry_refused_at_ = std::min(retry_refused_at_, now.instant + (live ? Duration{1min} : Duration{1h}));
+    // The longer it has lasted, the less likely it is to pass. But alarms and setpoints must not stay dark for long.
+    first_refusal_ = std::min(first_refusal_, now.instant);
+    const bool is_urgent = answered_.covers(span) || !sweep(Pace::parameter).addresses.overlaps(span);
+    const Duration delay = std::clamp<Duration>(now.instant - first_refusal_, failed_read_retry_delay,
+                                                is_urgent ? failed_read_retry_delay : 1h);
+    retry_refused_at_ = std::min(retry_refused_at_, now.instant + delay);
     replan();
 }
 
-void Poller::forgive_refusals() {
+void Poller::forgive_refusals(Instant now) {
     retry_refused_at_ = never;
-    unreadable_ = {};
+    const Addresses forgiven = std::exchange(unreadable_, {});
     refused_.clear();
     replan();
+    for (const Span run : forgiven.runs()) {
+        read_soon(run, now);
+    }
 }
 
 void Poller::missed(Span span, const Now& now) {
-    for (Sweep& each : sweeps_) {
-        const auto read = std::ranges::find(each.reads, span, &PlannedRead::span);
-        if (read != each.reads.end() && ++read->misses >= misses_before_unknown) {
-            // The device answers other reads, so it stays online; what this one fetched is no longer known.
-            registers_.forget(span);
-            settle(span, true, now);
-            read->misses = misses_before_unknown - 1;
-        }
+    PlannedRead* read = planned(span);
+    if (!read || ++read->failures < failures_before_unknown) {
+        return;
     }
+    // The device answers other reads, so it stays online; what this one fetched is no longer known.
+    registers_.forget(span);
+    settle(span, true, now);
+    read->failures = failures_before_unknown;
+    read->is_given_up = true;
+    read->want(now.instant + failed_read_retry_delay);
 }
 
 void Poller::settle(Span span, bool changed, const Now& now) {
     if (changed) {
         settled_.add(span);
     }
+    if (!awaited_.empty()) {
+        awaited_.remove(span);
+    }
     for (Sweep& each : sweeps_) {
         for (PlannedRead& read : each.reads) {
             if (span.covers(read.span)) {
-                read.wanted = false;
-                read.misses = 0;
+                read = {.span = read.span};
             }
         }
     }
@@ -188,7 +247,8 @@ void Poller::publish(const LateReplyGuard& guard, const Now& now) {
     }
     for (const Topic topic : {Topic::alarms, Topic::state, Topic::parameters}) {
         Document& document = documents_.at(index_of(topic));
-        if (!document.news.empty() && settled_.covers(document.needs)) {
+        const bool is_held_back = topic == Topic::state && !awaited_.empty();
+        if (!document.news.empty() && settled_.covers(document.needs) && !is_held_back) {
             report_(now, Reading{topic, document.read_at.value_or(now.wall), profile_, registers_,
                                  std::exchange(document.news, {}), std::exchange(document.changed, false)});
         }
@@ -196,7 +256,16 @@ void Poller::publish(const LateReplyGuard& guard, const Now& now) {
 }
 
 void Poller::read_everything(Instant now) {
-    read_soon({0, 0x10000}, now);
+    if (last_asked_for_everything_ <= now) {
+        last_asked_for_everything_ = std::max(now, last_asked_for_everything_ + shortest_time_between_full_reads);
+    }
+    for (Sweep& each : sweeps_) {
+        each.asked_for = std::min(each.asked_for, last_asked_for_everything_);
+    }
+    // Not while a refusal is being narrowed down, which would then never end.
+    if (refused_.empty() && !unreadable_.empty()) {
+        retry_refused_at_ = now;
+    }
 }
 
 void Poller::read_soon(Pace pace, Instant now) {
@@ -209,8 +278,7 @@ void Poller::read_soon(Span span, Instant now) {
     for (Sweep& each : sweeps_) {
         for (PlannedRead& read : each.reads) {
             if (read.span.overlaps(span)) {
-                read.wanted = true;
-                each.opened = std::min(each.opened, now);
+                read.want(now);
             }
         }
     }
@@ -238,9 +306,14 @@ void Poller::replan() {
     for (Sweep& each : sweeps_) {
         std::vector<PlannedRead> reads;
         for (const Span span : plan(each.addresses)) {
-            const auto still_to_read = [&](const PlannedRead& old) { return old.wanted && old.span.overlaps(span); };
-            reads.push_back(
-                {.span = span, .wanted = settled_.empty() || std::ranges::any_of(each.reads, still_to_read)});
+            PlannedRead& read = reads.emplace_back(PlannedRead{.span = span});
+            for (const PlannedRead& old : each.reads) {
+                if (old.span.overlaps(span)) {
+                    read.want(old.wanted_since);
+                    read.not_before = std::max(read.not_before, old.not_before);
+                    read.failures = std::max(read.failures, old.failures);
+                }
+            }
         }
         each.reads = std::move(reads);
     }
@@ -248,7 +321,15 @@ void Poller::replan() {
 
 bool Poller::is_mid_poll(const LateReplyGuard& guard, Instant now) const {
     return std::ranges::any_of(sweep(Pace::poll).reads, [&](const PlannedRead& read) {
-        return read.wanted && guard.clear_at(read.span.count) <= now;
+        return std::max({read.wanted_since, read.not_before, guard.clear_at(read.span.count)}) <= now;
+    });
+}
+
+bool Poller::is_reading() const {
+    return std::ranges::any_of(sweeps_, [](const Sweep& each) {
+        return (each.asked_for != never && !each.reads.empty()) ||
+               std::ranges::any_of(each.reads,
+                                   [](const PlannedRead& read) { return read.is_wanted() && !read.is_given_up; });
     });
 }
 

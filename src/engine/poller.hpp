@@ -36,12 +36,14 @@ public:
 
     // The outcome of any read, whether from next() or on behalf of a command.
     void store(Span span, const std::vector<std::uint16_t>& words, const Now& now);
-    void refused(Span span, const Now& now);
+    void refused(Span span, Refusal refusal, const Now& now);
     void missed(Span span, const Now& now);
+    bool is_news(Span span, const std::vector<std::uint16_t>& words) const;
 
     // Reports each document that is complete and has news, unless more of it is about to be read.
     void publish(const LateReplyGuard& guard, const Now& now);
 
+    // Refused registers too. However often it is asked for, each pass is finished first.
     void read_everything(Instant now);
     void read_soon(Span span, Instant now);
     void read_soon(Pace pace, Instant now);
@@ -51,6 +53,9 @@ public:
     const Profile& profile() const { return *profile_; }
     const Registers& registers() const { return registers_; }
     const Addresses& unreadable() const { return unreadable_; }
+    bool has_answered(Span span) const { return answered_.covers(span); }
+    // Whether something that was asked for has yet to be read, or given up.
+    bool is_reading() const;
     bool is_mid_poll(const LateReplyGuard& guard, Instant now) const;
     bool has_polled() const;
     bool has_live_data() const;
@@ -60,16 +65,21 @@ public:
 private:
     struct PlannedRead {
         Span span;
-        bool wanted = true;
-        int misses = 0;
+        Instant wanted_since = never;
+        Instant not_before;
+        int failures = 0;          // in a row
+        bool is_given_up = false;  // its points are null, and it is only tried now and then
+
+        bool is_wanted() const { return wanted_since != never; }
+        void want(Instant since) { wanted_since = std::min(wanted_since, since); }
     };
     // One pass over the registers of a pace.
     struct Sweep {
         Addresses addresses;
         std::vector<PlannedRead> reads;
         Duration interval;
-        Instant opened;
         Instant due;
+        Instant asked_for = never;  // ahead of its time
     };
     struct Document {
         Addresses needs;
@@ -79,27 +89,40 @@ private:
         bool changed = false;
     };
 
+    // A setting that can make a measurement mean something else, or nothing.
+    struct Dependency {
+        int measurement;
+        Span setting;
+        bool selects_scale;
+    };
+
     Sweep& sweep(Pace pace) { return sweeps_.at(static_cast<std::size_t>(pace)); }
     const Sweep& sweep(Pace pace) const { return sweeps_.at(static_cast<std::size_t>(pace)); }
-    bool is_wanted(Pace pace, Span span) const;
     bool is_first(Span span) const;
 
     void settle(Span span, bool changed, const Now& now);
+    PlannedRead* planned(Span span);
     void replan();
-    void forgive_refusals();
+    void forgive_refusals(Instant now);
+    void await_settings_behind(int address, std::uint16_t word, bool changed, Instant now);
     void drop_values_scaled_by(int address, Instant now);
 
     const Profile* profile_;
     Addresses selectors_;  // registers that select another's scale
+    std::vector<Dependency> dependencies_;
     Slot slot_;
     Reporter report_;
     std::array<Sweep, 3> sweeps_;
     std::array<Document, 3> documents_;
     Registers registers_;
     Addresses settled_;          // read, or known to be unreadable
+    Addresses answered_;         // at some time
+    Addresses awaited_;          // the state is held back until these have been read
     Addresses unreadable_;       // refused one by one
     std::vector<Span> refused_;  // refused as a whole, for a reason not yet pinned to a register
+    Instant first_refusal_ = never;
     Instant retry_refused_at_ = never;
+    Instant last_asked_for_everything_ = Instant::min();
     Instant last_poll_ = never;
     std::optional<Duration> round_time_;
 };

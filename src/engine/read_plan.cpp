@@ -6,14 +6,15 @@ namespace pego {
 namespace {
 
 Pace pace_of(const Profile& profile, const Point& point) {
-    if (point.role < Role::setpoint) {
+    // A scale is read as often as the most live value that it applies to.
+    Role role = point.role;
+    for (const Point& other : profile.points) {
+        role = other.selected_by == point.key ? std::min(role, other.role) : role;
+    }
+    if (role < Role::setpoint) {
         return Pace::poll;
     }
-    // A measurement's scale must not be minutes out of date.
-    const bool selects_a_live_scale = std::ranges::any_of(profile.points, [&](const Point& other) {
-        return other.selected_by == point.key && other.topic() == Topic::state;
-    });
-    return point.role == Role::parameter && !selects_a_live_scale ? Pace::parameter : Pace::control;
+    return role == Role::parameter ? Pace::parameter : Pace::control;
 }
 
 // The last register that has to come in the same read as `address`.

@@ -7,8 +7,6 @@ namespace {
 
 // Each unanswered probe is followed by this many times its length for the living: probes take under 10%.
 constexpr int probe_rest_factor = 10;
-// Once commands have had the line to themselves for this long, they take turns with the reads.
-constexpr Duration longest_command_run = 1s;
 
 // The most deserving want of each errand, among those that are due.
 class Candidates {
@@ -50,12 +48,9 @@ Scheduler::Choice Scheduler::choose(std::span<const Want> wants, Instant now) {
     const Want* routine = slow_reads_turn_ ? first_of({due[Errand::slow_read], due[Errand::poll]})
                                            : first_of({due[Errand::poll], due[Errand::slow_read]});
     const Want* doubtful = first_of({due[Errand::recheck], due[Errand::probe]});
-    const Want* read = now < rechecks_yield_until_
-                           ? first_of({due[Errand::greet], due[Errand::first_state], routine, doubtful})
-                           : first_of({due[Errand::greet], due[Errand::first_state], doubtful, routine});
-    const Want* chosen = commands_must_yield(due[Errand::command], now)
-                             ? first_of({due[Errand::hold], read, due[Errand::command]})
-                             : first_of({due[Errand::hold], due[Errand::command], read});
+    const Want* polling = now < rechecks_yield_until_ ? first_of({routine, doubtful}) : first_of({doubtful, routine});
+    const Want* read = greetings_over_polls_.choose(first_of({due[Errand::greet], due[Errand::first_state]}), polling);
+    const Want* chosen = writes_over_reads_.choose(first_of({due[Errand::hold], due[Errand::command]}), read);
     if (!chosen) {
         return {std::nullopt, look_again};
     }
@@ -65,13 +60,23 @@ Scheduler::Choice Scheduler::choose(std::span<const Want> wants, Instant now) {
     return {want, now};
 }
 
-bool Scheduler::commands_must_yield(const Want* command, Instant now) {
-    commands_waiting_since_ = command ? std::min(commands_waiting_since_, now) : never;
-    return command && last_was_command_ && now - commands_waiting_since_ > longest_command_run;
+const Want* Scheduler::Precedence::choose(const Want* urgent, const Want* other) {
+    if (!other) {
+        lead_ = {};
+    }
+    return urgent && lead_ <= head_start_ ? urgent : other;
+}
+
+void Scheduler::Precedence::charge(bool was_urgent, Duration took) {
+    lead_ = std::max<Duration>(was_urgent ? lead_ + took : lead_ - took, 0s);
 }
 
 void Scheduler::completed(const Want& want, bool answered, Instant sent, Instant now) {
-    last_was_command_ = want.errand == Errand::command;
+    const bool is_for_a_write = want.errand == Errand::hold || want.errand == Errand::command;
+    writes_over_reads_.charge(is_for_a_write, now - sent);
+    if (!is_for_a_write) {
+        greetings_over_polls_.charge(want.errand == Errand::greet || want.errand == Errand::first_state, now - sent);
+    }
     if (want.errand == Errand::slow_read) {
         slow_reads_turn_ = false;
     } else if (const Poller* poller = want.device->poller(); poller && want.errand == Errand::poll) {
@@ -84,7 +89,7 @@ void Scheduler::completed(const Want& want, bool answered, Instant sent, Instant
         next_probe_ = now + probe_rest_factor * (now - sent);
     } else if (want.errand == Errand::recheck) {
         rechecks_yield_until_ = now + (now - sent);
-    } else if (want.errand == Errand::greet) {
+    } else if (want.errand == Errand::greet && want.device->is_silent()) {
         met_a_dead_device_ = true;
     }
 }

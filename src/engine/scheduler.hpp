@@ -22,12 +22,24 @@ public:
     void start_over() { *this = {}; }
 
 private:
-    bool commands_must_yield(const Want* command, Instant now);
+    // Lets urgent work go first, until it has kept other work waiting for a while. From then on they share the time.
+    class Precedence {
+    public:
+        explicit Precedence(Duration head_start) : head_start_{head_start} {}
+
+        const Want* choose(const Want* urgent, const Want* other);
+        // What came of the last choice took this long.
+        void charge(bool was_urgent, Duration took);
+
+    private:
+        Duration head_start_;
+        Duration lead_{};
+    };
 
     Instant next_probe_;
     Instant rechecks_yield_until_;
-    Instant commands_waiting_since_ = never;
-    bool last_was_command_ = false;
+    Precedence writes_over_reads_{1s};
+    Precedence greetings_over_polls_{5s};
     bool slow_reads_turn_ = false;
     bool met_a_dead_device_ = false;
 };

@@ -43,6 +43,7 @@ struct BusStats {
     double load = 0;
     std::optional<Duration> round_time;
     std::vector<DeviceStats> devices;
+    std::int64_t reopened = 0;  // because nothing answered
 };
 
 }  // namespace pego

@@ -4,14 +4,12 @@
 #include <functional>
 #include <thread>
 
-#include "engine/engine.hpp"
-#include "modbus/line.hpp"
+#include "gateway/bus_driver.hpp"
 #include "support/mailbox.hpp"
 
 namespace pego {
 
-// Drives one engine on one line, and reopens the line whenever it is lost. It waits for nothing but that
-// line.
+// Runs one bus. It waits for nothing but its line.
 class BusThread {
 public:
     // Called on the bus's thread.
@@ -38,10 +36,6 @@ public:
 
 private:
     void run();
-    Instant try_step();
-    Instant step();
-    void open_line();
-    void lose_line(const LineError& error);
     void run_tasks(Instant wait_until);
     void pass_on_news();
 
@@ -49,13 +43,8 @@ private:
     Duration stats_interval_;
     Handlers handlers_;
     Engine engine_;
-    std::optional<Line> line_;
-    Instant opened_at_;
-    Instant reopen_at_;
-    Duration reopen_delay_{};
+    BusDriver driver_;
     Instant stats_due_;
-    bool stopping_ = false;
-    bool done_ = false;
 
     Mailbox<Task> tasks_;
     std::atomic<Instant::rep> heartbeat_;

@@ -13,6 +13,15 @@ int baud_of(int fd) {
     return ::ioctl(fd, TCGETS2, &settings) == 0 ? static_cast<int>(settings.c_ospeed) : 0;
 }
 
+std::vector<unsigned> settings_of(int fd) {
+    termios2 settings{};
+    if (::ioctl(fd, TCGETS2, &settings) != 0) {
+        return {};
+    }
+    return {settings.c_ispeed, settings.c_ospeed, settings.c_cflag,
+            settings.c_iflag,  settings.c_oflag,  settings.c_lflag};
+}
+
 bool ensure_baud(int fd, int baud) {
     termios2 settings{};
     if (baud_of(fd) != baud && ::ioctl(fd, TCGETS2, &settings) == 0) {

@@ -19,9 +19,13 @@ Duration LineSettings::wire_time(std::size_t bytes) const {
     return Duration{1s} * bits_per_byte * static_cast<Duration::rep>(bytes) / baud;
 }
 
-Duration LineSettings::frame_gap() const {
+Duration LineSettings::least_gap() const {
     // The humidifier drives the line for 4.5 ms after a reply, whatever the baud rate.
     return std::max<Duration>(wire_time(7) / 2, 4500us);
+}
+
+Duration LineSettings::gap_before_request() const {
+    return std::max(least_gap(), frame_gap);
 }
 
 std::optional<HostAndPort> server_of(const LineSettings& line) {
@@ -40,6 +44,17 @@ std::string port_mistake(const LineSettings& line) {
         "\"{}\" is not a port. Give a path such as /dev/ttyUSB0, tcp://host:port or "
         "modbus-tcp://host:port.",
         printable(line.port));
+}
+
+std::string scheme_advice(const LineSettings& line) {
+    const auto server = line.transport() == Transport::serial ? std::nullopt : server_of(line);
+    if (!server) {
+        return "";
+    }
+    const bool is_raw = line.transport() == Transport::rtu_over_tcp;
+    return fmt::format("If the converter {}, write the port as {}://{}.",
+                       is_raw ? "is in Modbus TCP mode" : "passes RTU frames through unchanged",
+                       is_raw ? "modbus-tcp" : "tcp", to_text(*server));
 }
 
 std::string describe(const LineSettings& line) {

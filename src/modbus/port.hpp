@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <stdexcept>
 
@@ -28,12 +29,23 @@ public:
     Port& operator=(const Port&) = delete;
     virtual ~Port() = default;
 
-    virtual int descriptor() const = 0;
     virtual void send(ByteView frame) = 0;
+    // The next bytes that arrive; none once `deadline` has passed.
+    virtual Bytes receive(Instant deadline) = 0;
+    // False once another program has changed them.
+    virtual bool has_our_settings() const { return true; }
+    // The clock that deadlines go by.
+    virtual Instant now() const { return steady_now(); }
 };
 
+using PortOpener = std::function<std::unique_ptr<Port>(const LineSettings&)>;
+
+std::unique_ptr<Port> open_port(const LineSettings& settings);
 std::unique_ptr<Port> open_serial_port(const LineSettings& settings);
 std::unique_ptr<Port> open_tcp_port(const LineSettings& settings);
+
+// Port::receive(), for a descriptor.
+Bytes receive_from(int fd, Transport transport, Instant deadline);
 
 // Whether another program holds the lock on a serial port. Leaves the port's settings alone.
 bool is_port_busy(const LineSettings& settings);

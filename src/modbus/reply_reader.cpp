@@ -150,12 +150,21 @@ std::optional<Reply> TcpReplyReader::feed(ByteView input) {
     if (input_.size() > most_input_kept) {
         input_.erase(input_.begin(), input_.end() - most_input_kept);
     }
-    for (ByteView rest{input_}; rest.size() > mbap_prefix_size; rest = rest.subspan(1)) {
+    constexpr std::uint16_t oldest_awaited = 64;
+    std::size_t at = 0;
+    while (at + mbap_prefix_size < input_.size()) {
+        const ByteView rest = ByteView{input_}.subspan(at);
         const std::size_t size = word_at(rest, 4);
-        if (word_at(rest, 0) == transaction_ && word_at(rest, 2) == 0 && mbap_prefix_size + size <= rest.size()) {
-            if (auto reply = parse_reply(request_, rest.subspan(mbap_prefix_size, size))) {
-                return reply;
-            }
+        const auto age = static_cast<std::uint16_t>(transaction_ - word_at(rest, 0));
+        if (age > oldest_awaited || word_at(rest, 2) != 0 || size < 2 || mbap_prefix_size + size > rest.size()) {
+            ++at;
+        } else if (age == 0) {
+            // Whatever it holds, the gateway has had its say: some cut an identification reply short.
+            return parse_reply(request_, rest.subspan(mbap_prefix_size, size)).value_or(NoReply{.garbled = true});
+        } else {
+            ++late_answers_;
+            input_.erase(input_.begin(), input_.begin() + static_cast<std::ptrdiff_t>(at + mbap_prefix_size + size));
+            at = 0;
         }
     }
     return std::nullopt;

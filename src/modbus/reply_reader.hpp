@@ -42,11 +42,14 @@ public:
     Bytes request_frame() const;
     std::optional<Reply> feed(ByteView input);
     NoReply give_up() const { return {.garbled = !input_.empty()}; }
+    // How many answers to earlier requests have come meanwhile.
+    int late_answers() const { return late_answers_; }
 
 private:
     Request request_;
     std::uint16_t transaction_;
     Bytes input_;
+    int late_answers_ = 0;
 };
 
 }  // namespace pego

@@ -2,6 +2,9 @@
 #include <fmt/format.h>
 #include <modbus.h>
 #include <sys/file.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -26,9 +29,13 @@ std::string advice_for(int error) {
     throw LineError{fmt::format("cannot open {}: {}.{}", path, system_message(error), advice_for(error))};
 }
 
+Descriptor open_terminal(const std::string& path) {
+    return Descriptor{::open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)};
+}
+
 // libmodbus takes no lock, and merely connecting would change the first user's baud rate.
 Descriptor lock_port(const std::string& path) {
-    Descriptor lock{::open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)};
+    Descriptor lock = open_terminal(path);
     if (!lock && errno != EBUSY) {
         fail_to_open(path, errno);
     }
@@ -39,6 +46,20 @@ Descriptor lock_port(const std::string& path) {
         fail_to_open(path, ENOTTY);
     }
     return lock;
+}
+
+bool is_pseudo_terminal(int fd) {
+    struct stat status{};
+    return ::fstat(fd, &status) == 0 && major(status.st_rdev) >= 136 && major(status.st_rdev) <= 143;
+}
+
+// Shuts out the programs that ignore the lock, unless they run as root.
+void take_exclusively(int fd, const std::string& path) {
+    ::ioctl(fd, TIOCEXCL);
+    // A pseudo-terminal stays exclusive after a crash, which must not shut out our own next start.
+    if (is_pseudo_terminal(fd) && !open_terminal(path)) {
+        ::ioctl(fd, TIOCNXCL);
+    }
 }
 
 struct ContextCloser {
@@ -67,9 +88,17 @@ public:
                             "direction by themselves.",
                             settings.port, system_message(errno))};
         }
+        as_set_ = settings_of(fd);
+        take_exclusively(fd, settings.port);
     }
 
-    int descriptor() const override { return modbus_get_socket(context_.get()); }
+    ~SerialPort() override { ::ioctl(lock_.get(), TIOCNXCL); }
+
+    Bytes receive(Instant deadline) override {
+        return receive_from(modbus_get_socket(context_.get()), Transport::serial, deadline);
+    }
+
+    bool has_our_settings() const override { return settings_of(lock_.get()) == as_set_; }
 
     void send(ByteView frame) override {
         // libmodbus appends the CRC itself, and 3.1.6 wants a mutable buffer.
@@ -83,6 +112,7 @@ public:
 private:
     Descriptor lock_;
     std::unique_ptr<modbus_t, ContextCloser> context_;
+    std::vector<unsigned> as_set_;
 };
 
 }  // namespace

@@ -34,7 +34,7 @@ public:
         tune(socket_.get());
     }
 
-    int descriptor() const override { return socket_.get(); }
+    Bytes receive(Instant deadline) override { return receive_from(socket_.get(), Transport::rtu_over_tcp, deadline); }
 
     void send(ByteView frame) override {
         if (::send(socket_.get(), frame.data(), frame.size(), MSG_NOSIGNAL) != std::ssize(frame)) {

@@ -7,6 +7,11 @@
 
 namespace pego {
 
+bool is_answer(const Reply& reply) {
+    const auto* refusal = std::get_if<Refusal>(&reply);
+    return refusal ? refusal->is_verdict() : !std::holds_alternative<NoReply>(reply);
+}
+
 std::string describe(const Operation& operation) {
     return std::visit(
         Overloaded{

@@ -35,7 +35,7 @@ struct Request {
     Duration timeout = 500ms;
 };
 
-enum ExceptionCode : int { illegal_function = 1, illegal_address = 2, illegal_value = 3 };
+enum ExceptionCode : int { illegal_function = 1, illegal_address = 2, illegal_value = 3, still_working = 5 };
 
 struct NoReply {
     bool garbled = false;  // bytes came, but no valid answer was among them
@@ -52,8 +52,14 @@ struct Identity {
 };
 struct Refusal {
     int code = 0;
+
+    // "Busy" and "device failure" are none, and gateways answer so when a device's reply was corrupt.
+    bool is_verdict() const { return code >= illegal_function && code <= illegal_value; }
 };
 using Reply = std::variant<NoReply, Words, WriteConfirmed, Identity, Refusal>;
+
+// Whether the device has said something about the request itself.
+bool is_answer(const Reply& reply);
 
 // "a read of 256-257", "a write of 5 to 769"
 std::string describe(const Operation& operation);

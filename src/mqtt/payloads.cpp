@@ -161,7 +161,7 @@ Json stats_payload(std::span<const BusStats> buses, const JournalStatus& journal
     Json payload{{"time", format_utc(time)}, {"uptime", uptime / 1s}, {"devices_offline", 0}, {"buses", Json::array()}};
     int offline = 0;
     for (const BusStats& bus : buses) {
-        Json entry{{"port", bus.port}, {"connected", bus.connected}};
+        Json entry{{"port", bus.port}, {"connected", bus.connected}, {"reopened", bus.reopened}};
         entry.update(line_figures(bus.counters, bus.load, bus.round_time));
         entry["devices"] = Json::array();
         for (const DeviceStats& device : bus.devices) {

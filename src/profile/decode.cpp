@@ -62,6 +62,10 @@ Value Decoder::number(const Point& point, int count) const {
         (in_force->broken_above && count > to_count(*in_force->broken_above, *in_force))) {
         return nullptr;
     }
+    // The manuals name one end of the range as the sign of a broken probe, but no probe reads beyond the other.
+    if (point.role == Role::measurement && !fixed_range(*in_force).contains(count)) {
+        return nullptr;
+    }
     return scaled(count, *in_force);
 }
 

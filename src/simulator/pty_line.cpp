@@ -56,7 +56,7 @@ void PtyLine::serve() {
     const auto count = ::read(master_.get(), input.data(), input.size());
     const Instant now = steady_now();
     if (count > 0) {
-        if (request_.empty() || request_.size() > longest_frame || now - last_input_ > settings_.frame_gap()) {
+        if (request_.empty() || request_.size() > longest_frame || now - last_input_ > settings_.least_gap()) {
             request_.clear();
             request_began_ = now;
         }
@@ -68,7 +68,7 @@ void PtyLine::serve() {
         }
     }
     if (now >= reply_due()) {
-        free_at_ = now + settings_.frame_gap();
+        free_at_ = now + settings_.least_gap();
         // If we are late, the device was slow, and it held the line meanwhile.
         stats_.busy += now - reply_due_;
         if (::write(master_.get(), reply_.data(), reply_.size()) < 0) {
@@ -95,10 +95,10 @@ void PtyLine::take_request(Instant began) {
     } else if (request_[1] == write_function) {
         stats_.last_write = began;
     }
-    const Duration asking = settings_.wire_time(request_.size()) + settings_.frame_gap();
+    const Duration asking = settings_.wire_time(request_.size()) + settings_.least_gap();
     const Duration answering = settings_.wire_time(reply_.size());
     reply_due_ = began + asking + answering;
-    stats_.busy += asking + (reply_.empty() ? Duration{} : answering + settings_.frame_gap());
+    stats_.busy += asking + (reply_.empty() ? Duration{} : answering + settings_.least_gap());
 }
 
 }  // namespace pego::sim

@@ -31,6 +31,10 @@ int connect_socket(int fd, const addrinfo& address) {
 
 }  // namespace
 
+std::string to_text(const HostAndPort& server) {
+    return fmt::format("{}:{}", contains(server.host, ':') ? "[" + server.host + "]" : server.host, server.port);
+}
+
 std::optional<HostAndPort> parse_host_and_port(std::string_view url, std::optional<int> default_port) {
     const auto scheme_end = url.find("://");
     if (scheme_end == std::string_view::npos) {

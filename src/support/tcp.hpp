@@ -13,6 +13,9 @@ struct HostAndPort {
     int port = 0;
 };
 
+// "host:port" or "[::1]:port"
+std::string to_text(const HostAndPort& server);
+
 // The host and port of "scheme://host:port" or "scheme://[::1]:port". Without `default_port`, a port is
 // required.
 std::optional<HostAndPort> parse_host_and_port(std::string_view url, std::optional<int> default_port);

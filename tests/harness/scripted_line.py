@@ -18,8 +18,16 @@ def with_crc(message):
     return bytes(message) + struct.pack("<H", crc)
 
 
-class ScriptedLine:
-    """Devices on a pty, holding the manuals' raw words, whose every reply a test may spoil.
+def exception(request, code):
+    return with_crc([request[0], request[1] | 0x80, code])
+
+
+def first_register(request):
+    return struct.unpack(">H", request[2:4])[0]
+
+
+class ScriptedDevices:
+    """Devices that hold the manuals' raw words, whose every reply a test may spoil.
 
     `mischief(request, reply)` returns the (delay, bytes) pieces to send in place of the reply.
     """
@@ -27,19 +35,15 @@ class ScriptedLine:
     def __init__(self, manuals):
         self.manuals = manuals
         self.words = {address: manual.words() for address, manual in manuals.items()}
-        self.mischief, self.requests, self.gaps = None, [], []
-        self.master, self.terminal = os.openpty()
-        tty.setraw(self.terminal)
-        self.port = os.ttyname(self.terminal)
-        self.running = True
-        self.thread = threading.Thread(target=self._serve)
-        self.thread.start()
+        self.mischief, self.requests = None, []
+
+    def pieces_for(self, request):
+        self.requests.append(request)
+        reply = self._answer(request)
+        return self.mischief(request, reply) if self.mischief else [(0, reply)]
 
     def writes(self):
         return [struct.unpack(">HH", request[2:6]) for request in list(self.requests) if request[1] == 6]
-
-    def baud(self):
-        return struct.unpack_from("I", fcntl.ioctl(self.terminal, TCGETS2, bytes(44)), 40)[0]
 
     def _answer(self, request):
         unit, function = request[:2]
@@ -52,12 +56,29 @@ class ScriptedLine:
         words, (first, number) = self.words[unit], struct.unpack(">HH", request[2:6])
         registers = range(first, first + (number if function == 3 else 1))
         if len(registers) > 10 or any(register not in words for register in registers):
-            return with_crc([unit, function | 0x80, 2])
+            return exception(request, 2)
         if function == 3:
             return with_crc(bytes([unit, 3, 2 * number]) + b"".join(struct.pack(">H", words[r]) for r in registers))
         mask = number >> 8 if first == 1536 else 0xFFFF
         words[first] = words[first] & ~mask | number & mask
         return request
+
+
+class ScriptedLine(ScriptedDevices):
+    """On a pty."""
+
+    def __init__(self, manuals):
+        super().__init__(manuals)
+        self.gaps = []
+        self.master, self.terminal = os.openpty()
+        tty.setraw(self.terminal)
+        self.port = os.ttyname(self.terminal)
+        self.running = True
+        self.thread = threading.Thread(target=self._serve)
+        self.thread.start()
+
+    def baud(self):
+        return struct.unpack_from("I", fcntl.ioctl(self.terminal, TCGETS2, bytes(44)), 40)[0]
 
     def _serve(self):
         pending, last_sent = b"", 0
@@ -68,9 +89,7 @@ class ScriptedLine:
             while len(pending) >= (size := 7 if pending[1:2] == b"\x2b" else 8):
                 request, pending = pending[:size], pending[size:]
                 assert with_crc(request[:-2]) == request
-                self.requests.append(request)
-                reply = self._answer(request)
-                for delay, piece in self.mischief(request, reply) if self.mischief else [(0, reply)]:
+                for delay, piece in self.pieces_for(request):
                     time.sleep(delay)
                     last_sent = time.monotonic() if piece else last_sent
                     os.write(self.master, piece)

@@ -226,7 +226,7 @@ TEST(ADayOfPlantLife, OnAFullLineWithForcingHeld) {
         rig.plant.set_powered(3 + minute / 60, minute % 60 >= 5);
         rig.run_for(1min);
         requests += rig.exchanges.size();
-        for (const auto& [sent, ended, request, reply] : rig.exchanges) {
+        for (const auto& [sent, request, refused] : rig.exchanges) {
             if (const auto* read = std::get_if<ReadRegisters>(&request.operation)) {
                 ASSERT_LE(read->span.count, 10);
             } else if (const auto* write = std::get_if<WriteRegister>(&request.operation)) {

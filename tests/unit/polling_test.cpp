@@ -116,11 +116,14 @@ TEST(Polling, OlderFirmwareLosesOnlyThePointsItLacks) {
     EXPECT_EQ(rig.value(1, "F7"), Value{});
     EXPECT_EQ(failure_of(rig.set(1, "F7", "3")), Failure::unavailable);
 
+    // It is asked for ever more rarely, and in the end once an hour.
+    rig.run_for(3h);
+    rig.forget_history();
+    rig.run_until([&] { return !rig.exchanges.empty() && rig.exchanges.back().refused; }, 1h);
+    rig.run_for(5s);
     rig.forget_history();
     rig.run_for(50min);
-    EXPECT_EQ(std::ranges::count_if(rig.exchanges,
-                                    [](const auto& each) { return std::holds_alternative<Refusal>(each.reply); }),
-              0);
+    EXPECT_EQ(std::ranges::count(rig.exchanges, true, &Rig::Exchange::refused), 0);
     EXPECT_EQ(rig.times_of(reads(1, 789)).size(), 10U);
 }
 
@@ -161,8 +164,8 @@ TEST(DeadDevices, TakeAtMostATenthOfTheLine) {
     rig.warm_up();
     rig.run_for(10min);
     Duration probing{};
-    for (const Rig::Exchange& exchange : rig.exchanges) {
-        probing += exchange.request.unit <= 5 ? exchange.ended - exchange.sent : Duration{};
+    for (std::size_t i = 0; i + 1 < rig.exchanges.size(); ++i) {
+        probing += rig.exchanges[i].request.unit <= 5 ? rig.exchanges[i + 1].sent - rig.exchanges[i].sent : Duration{};
     }
     EXPECT_LE(probing, 1min);
     EXPECT_LE(mean_gap(rig.times_of(reads(20, 256))), 0.8 * yardstick);

@@ -107,7 +107,7 @@ TEST(Addresses, BehaveLikeASet) {
         }
         for (int address = 0; address < 63; ++address) {
             ASSERT_EQ(addresses.contains(address), expected[address]);
-            ASSERT_EQ(addresses.covers({address, address + 1}), expected[address] && expected[address + 1]);
+            ASSERT_EQ(addresses.covers(Addresses{address, address + 1}), expected[address] && expected[address + 1]);
         }
     }
 }
@@ -116,7 +116,7 @@ TEST(ReadPlan, MergesUpToTenRegistersWithinABlock) {
     EXPECT_THAT(planned(profile("ecp202"), Pace::poll), ElementsAre("256-257", "1280-1282"));
     EXPECT_THAT(planned(profile("ecp202"), Pace::control), ElementsAre("768-768", "1536-1536"));
     EXPECT_THAT(planned(profile("ecp202"), Pace::parameter), ElementsAre("512-518", "769-778", "779-788", "789-798"));
-    EXPECT_THAT(planned(profile("twm3"), Pace::control), ElementsAre("768-770"));
+    EXPECT_THAT(planned(profile("twm3"), Pace::poll), ElementsAre("256-258", "768-770", "1280-1281"));
     EXPECT_THAT(planned(profile("twm3"), Pace::parameter), ElementsAre("771-776", "783-783"));
 }
 

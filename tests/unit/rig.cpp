@@ -11,50 +11,20 @@ Rig::Rig(const std::vector<std::string>& profile_ids, double life_speed) : plant
 }
 
 Engine& Rig::engine() {
-    return engine_ ? *engine_ : engine_.emplace(catalog(), bus, forcing, now.instant);
+    if (!engine_) {
+        engine_.emplace(catalog(), bus, forcing, now.instant);
+        driver_.emplace(*engine_, bus.line, wire.opener(), [this] { return now; });
+    }
+    return *engine_;
 }
 
 void Rig::step(Instant not_after) {
-    const Engine::Step next = engine().next(now);
-    if (!next.request) {
-        collect_updates();
-        move_to(std::min(next.look_again, not_after));
-        return;
-    }
-    // What came before the request was drained.
-    on_the_wire_.erase(on_the_wire_.begin(), on_the_wire_.upper_bound(now.instant));
-    const Instant sent = now.instant;
-    const Reply reply = transact(*next.request);
-    engine().complete(reply, now);
+    engine();
+    const std::optional<Instant> idle_until = driver_->step([] {});
     collect_updates();
-    now = now + bus.line.frame_gap();
-    exchanges.push_back({sent, now.instant, *next.request, reply});
-}
-
-Reply Rig::transact(const Request& request) {
-    const Bytes frame = with_crc(request_message(request));
-    move_to(now.instant + bus.line.wire_time(frame.size()));
-    if (bus.line.echo) {
-        on_the_wire_.emplace(now.instant, frame);
+    if (idle_until) {
+        move_to(std::min(*idle_until, not_after));
     }
-    const Bytes answer = plant.answer(frame, now.instant);
-    const Delivery usual{bus.line.frame_gap() + bus.line.wire_time(answer.size()), answer};
-    for (const Delivery& delivery : fault ? fault(request, usual) : std::vector{usual}) {
-        on_the_wire_.emplace(now.instant + delivery.delay, delivery.bytes);
-    }
-
-    const Instant deadline =
-        now.instant + bus.line.frame_gap() + request.timeout + bus.line.wire_time(usual_reply_size(request.operation));
-    RtuReplyReader reader{request, bus.line.echo};
-    while (!on_the_wire_.empty() && on_the_wire_.begin()->first <= deadline) {
-        const auto arrival = on_the_wire_.extract(on_the_wire_.begin());
-        move_to(arrival.key());
-        if (const auto reply = reader.feed(arrival.mapped())) {
-            return *reply;
-        }
-    }
-    move_to(deadline);
-    return reader.give_up();
 }
 
 void Rig::collect_updates() {

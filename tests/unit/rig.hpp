@@ -2,41 +2,32 @@
 
 #include <functional>
 
-#include "engine/engine.hpp"
 #include "fixtures.hpp"
-#include "modbus/reply_reader.hpp"
-#include "simulator/plant.hpp"
+#include "gateway/bus_driver.hpp"
+#include "wire.hpp"
 
 namespace pego::test {
 
-// The real engine and the real reply reader, with simulated devices, on a simulated wire and clock.
+// The real engine, driver, line and reply reader, with simulated devices, on a simulated wire and clock.
 // The devices have the addresses 1, 2, ... and the names "1", "2", ...
 class Rig {
 public:
-    struct Delivery {
-        Duration delay;  // after the end of the request
-        Bytes bytes;
-    };
-    // Turns what a device answered into what reaches the gateway.
-    using Fault = std::function<std::vector<Delivery>(const Request& request, Delivery reply)>;
-
-    struct Exchange {
-        Instant sent;
-        Instant ended;
-        Request request;
-        Reply reply;
-    };
+    using Delivery = Wire::Delivery;
+    using Exchange = Wire::Exchange;
 
     explicit Rig(const std::vector<std::string>& profile_ids, double life_speed = 0);
+    Rig(const Rig&) = delete;
+    Rig& operator=(const Rig&) = delete;
 
     // Change these before the first run.
     BusSettings bus;
     ForcingSettings forcing;
 
-    Fault fault;
     sim::Plant plant;
     Now now = noon();
-    std::vector<Exchange> exchanges;
+    Wire wire{plant, now};
+    Wire::Fault& fault = wire.fault;
+    std::vector<Exchange>& exchanges = wire.exchanges;
     std::vector<Update> updates;
 
     Engine& engine();
@@ -78,12 +69,11 @@ public:
 
 private:
     void step(Instant not_after);
-    Reply transact(const Request& request);
     void collect_updates();
     void move_to(Instant time) { now = now + std::max<Duration>(time - now.instant, 0s); }
 
     std::optional<Engine> engine_;
-    std::multimap<Instant, Bytes> on_the_wire_;
+    std::optional<BusDriver> driver_;
     std::map<std::pair<std::string, Topic>, Reading> latest_;
     std::set<std::string> online_;
 };

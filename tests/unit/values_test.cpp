@@ -56,8 +56,31 @@ TEST(Values, AnExcludedAbsentOrFaultyProbeIsNull) {
     EXPECT_EQ(decoded("twm3", "input_2", {{257, 40}, {769, 2}, {1280, 4}}), Value{});
 }
 
+TEST(Values, WhatNoProbeCanReadIsNullOnEveryModel) {
+    for (const char* model : {"ecp202", "nano4ck"}) {
+        EXPECT_EQ(decoded(model, "room_temperature", {{256, 990}}), Value{99.0});
+        EXPECT_EQ(decoded(model, "room_temperature", {{256, -450}}), Value{-45.0});
+        for (const int word : {991, 1200, 0x7FFF, -451, -0x8000}) {
+            EXPECT_EQ(decoded(model, "room_temperature", {{256, word}}), Value{}) << model << " " << word;
+        }
+    }
+    EXPECT_EQ(decoded("nano4ck", "evaporator_temperature", {{257, 46}}), Value{});
+    EXPECT_EQ(decoded("twm3", "input_1", {{256, -451}, {768, 1}}), Value{});
+    EXPECT_EQ(decoded("twm3", "input_1", {{256, 501}, {768, 2}}), Value{});
+    EXPECT_EQ(decoded("twm3", "input_1", {{256, 101}, {768, 3}}), Value{});
+    EXPECT_EQ(decoded("umidms03-rev12", "room_temperature", {{258, -451}}), Value{});
+    EXPECT_EQ(decoded("umidms03-rev18", "electrode_current", {{260, 641}}), Value{});
+}
+
+TEST(Values, ANumberWithAStepKeepsItsDecimalPoint) {
+    EXPECT_EQ(to_text(-18.0), "-18.0");
+    EXPECT_EQ(to_text(0.0), "0.0");
+    EXPECT_EQ(to_text(2.3), "2.3");
+    EXPECT_EQ(to_text(0.001), "0.001");
+}
+
 TEST(Values, ATwm3InputFollowsItsConfiguration) {
-    const std::vector<Value> by_type{nullptr, -0.5, -0.5, 65531, -5, -0.5};
+    const std::vector<Value> by_type{nullptr, -0.5, -0.5, nullptr, -5, -0.5};
     for (int type = 0; type <= 5; ++type) {
         EXPECT_EQ(decoded("twm3", "input_3", {{258, -5}, {770, type}}), by_type.at(type)) << type;
     }

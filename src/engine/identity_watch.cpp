@@ -1,0 +1,42 @@
+#include "engine/identity_watch.hpp"
+
+namespace pego {
+namespace {
+
+constexpr Duration quickest_swap = 10s;
+// Routine checks take a two-hundredth of the line, in whole steps so that each device keeps its place.
+constexpr int routine_rest_factor = 200;
+constexpr Duration routine_step = 20s;
+
+}  // namespace
+
+IdentityWatch::IdentityWatch(Identity identity, Slot slot, std::size_t devices, Duration cost, Instant now)
+    : identity_{std::move(identity)}, slot_{slot}, devices_{devices}, last_heard_{now} {
+    plan_routine_check(cost, now);
+}
+
+void IdentityWatch::plan_routine_check(Duration cost, Instant now) {
+    const Duration rest = cost * routine_rest_factor * static_cast<Duration::rep>(devices_);
+    const Duration interval = std::clamp<Duration>(rest - rest % routine_step, routine_step, 1h);
+    routine_check_at_ = slot_.first_after(now + interval / 4, interval);
+}
+
+void IdentityWatch::heard(Instant sent, Instant now) {
+    was_out_of_sight_ = has_been_out_of_sight(sent);
+    last_heard_ = now;
+}
+
+bool IdentityWatch::has_been_out_of_sight(Instant now) const {
+    return identifies_itself() && (was_out_of_sight_ || now - last_heard_ > quickest_swap);
+}
+
+bool IdentityWatch::confirm(const Reply& reply, Duration cost, Instant now) {
+    const auto* identity = std::get_if<Identity>(&reply);
+    if (identity || !identifies_itself()) {
+        in_doubt_ = was_out_of_sight_ = false;
+        plan_routine_check(cost, now);
+    }
+    return !identity || *identity == identity_;
+}
+
+}  // namespace pego
