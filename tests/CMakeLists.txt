@@ -1,13 +1,17 @@
 find_package(GTest REQUIRED)
 
+# What the tests run on: simulated wires, sites and storms. Optimised, since it does the running.
+file(GLOB rig_sources CONFIGURE_DEPENDS rig/*.cpp)
+add_library(test_rig STATIC ${rig_sources})
+target_include_directories(test_rig PUBLIC rig)
+target_link_libraries(test_rig PUBLIC pego_gateway pego_report pego_simulator pego_commissioning GTest::gmock)
+
 file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
 add_executable(unit_tests ${unit_sources})
-target_link_libraries(unit_tests PRIVATE pego_gateway pego_report pego_simulator pego_commissioning GTest::gmock
-                                         GTest::gtest_main)
-# Optimising thousands of assertion macros takes longer than running them; the rig does the running.
+target_link_libraries(unit_tests PRIVATE test_rig GTest::gtest_main)
+# Optimising thousands of assertion macros takes longer than running them.
 target_compile_options(unit_tests PRIVATE -O0)
-set_source_files_properties(unit/rig.cpp unit/wire.cpp PROPERTIES COMPILE_OPTIONS -O2)
-set_target_properties(unit_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 8)
+set_target_properties(unit_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 10)
 add_test(NAME unit_tests COMMAND unit_tests)
 
 # Without PEGO_FUZZ the targets are only compiled, so that they cannot rot. See scripts/fuzz.

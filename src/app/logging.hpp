@@ -1,5 +1,7 @@
 #pragma once
 
+#include <spdlog/common.h>
+
 #include <string>
 
 namespace pego {
@@ -7,5 +9,17 @@ namespace pego {
 // Sends the log to standard error. A `level` from the command line outranks one from the settings.
 void start_logging(const std::string& level);
 void use_log_level_from_settings(const std::string& level);
+
+// While this lives, a log that blocks holds up nothing else. No other thread may run when it is made or ends.
+class BackgroundLogging {
+public:
+    BackgroundLogging();
+    BackgroundLogging(const BackgroundLogging&) = delete;
+    BackgroundLogging& operator=(const BackgroundLogging&) = delete;
+    ~BackgroundLogging();
+
+private:
+    spdlog::sink_ptr direct_;
+};
 
 }  // namespace pego

@@ -189,8 +189,8 @@ private:
         auto [exporter, rows] =
             add<ExportOptions>("export", "Write recorded readings or events as CSV",
                                "readings --device freezer --from 2026-01 --to 2026-01 --output january.csv");
-        exporter.add_option("what", rows.what, "Which rows")
-            ->transform(CLI::IsMember({"readings", "events"}, CLI::ignore_case))
+        exporter.add_option("what", rows.what, "Which rows; undated are readings taken while the clock was wrong")
+            ->transform(CLI::IsMember({"readings", "events", "undated"}, CLI::ignore_case))
             ->capture_default_str();
         add_record(exporter, rows.record, "The first day or month, in local time", "The last day or month, included");
         exporter.add_flag("--semicolons", rows.semicolons, "Semicolons and decimal commas, for European spreadsheets");

@@ -17,15 +17,17 @@ ExitCode run(const RunOptions& options) {
     // A closed connection or a file at its size limit is an error to handle, not a reason to die.
     std::signal(SIGPIPE, SIG_IGN);
     std::signal(SIGXFSZ, SIG_IGN);
+    use_no_proxy_unasked();
     const StopSignals signals;
 
     // A second copy of the daemon must leave before it takes the first one's place at the broker.
     if (std::ranges::all_of(settings.buses, is_port_busy, &BusSettings::line)) {
         throw PortBusy{settings.buses.front().line.port};
     }
+    const BackgroundLogging logging;
     spdlog::info("pego2mqtt {} starts with {} device(s) on {} bus(es).", PEGO_VERSION, settings.devices().size(),
                  settings.buses.size());
-    Gateway{settings, ServiceManager{options.health_file}}.run(signals);
+    Gateway{settings, options.health_file}.run(signals);
     return exit_ok;
 }
 

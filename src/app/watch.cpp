@@ -65,6 +65,7 @@ private:
 ExitCode run(const WatchOptions& options) {
     const MqttSettings mqtt = broker_to_watch(options);
     std::signal(SIGPIPE, SIG_IGN);
+    use_no_proxy_unasked();
     const StopSignals signals;
     WatchBoard board{mqtt.base_topic};
     Mailbox<Message> inbox;

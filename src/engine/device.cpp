@@ -82,7 +82,8 @@ std::optional<Want> Device::check_want(Instant now) {
 }
 
 std::optional<Want> Device::check_before(Errand errand, Instant now) {
-    if (identity_->has_been_out_of_sight(now)) {
+    const bool writes = errand == Errand::command || errand == Errand::hold;
+    if (writes ? identity_->has_been_out_of_sight(now) : identity_->has_long_been_out_of_sight(now)) {
         identity_->doubt();
     }
     auto check = check_want(now);

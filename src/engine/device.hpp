@@ -52,7 +52,7 @@ public:
     // What it wants at each pace. Unless is_restless(), this changes only when something is done to the device.
     void list_wants(std::span<Want, all_paces.size()> wants, Instant now);
     bool is_restless() const { return silent_since_ != never || !guard_.is_idle(); }
-    // What must be asked before a command or a hold may use the line, if anything.
+    // What must be asked before the line is used for this errand, if anything.
     std::optional<Want> check_before(Errand errand, Instant now);
 
     // Takes the outcome of any exchange with this device. False for a miss, and for what may be the answer to

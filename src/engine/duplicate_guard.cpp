@@ -6,8 +6,8 @@ namespace pego {
 namespace {
 
 constexpr Duration memory_span = 30s;
-// A value often returns to what it was, so an older answer to the same read is suspected for a short time only.
-constexpr Duration own_memory_span = 3s;
+// A value often returns to what it was, so an older answer to the same read is suspected only this long.
+constexpr Duration usual_copy_delay = 3s;
 
 // FNV-1a. A refusal has no length, and fits any read.
 std::uint64_t content_of(const Reply& reply) {
@@ -46,7 +46,7 @@ DuplicateGuard::Verdict DuplicateGuard::judge(Span span, const Reply& reply, boo
         doubt = earlier->reply.content == seen.content ? std::optional{*earlier} : std::nullopt;
         doubts_.erase(earlier);
     }
-    const bool is_suspect = twin_at || may_be_one_behind || (own_at && now - *own_at < own_memory_span);
+    const bool is_suspect = twin_at || may_be_one_behind || (own_at && now - *own_at < usual_copy_delay);
     // If the twin has come again since, so may its copy have. Two reads can be truly equal, so that counts only once.
     const bool is_confirmed = doubt && (doubt->is_second || twin_at <= doubt->reply.at);
     if (!is_news || !is_suspect || is_confirmed) {
@@ -54,7 +54,7 @@ DuplicateGuard::Verdict DuplicateGuard::judge(Span span, const Reply& reply, boo
     }
     doubts_.push_back({seen, doubt.has_value()});
     length_in_doubt_ = span.count;
-    return twin_at && !doubt ? Verdict::hold_off : Verdict::ask_again;
+    return twin_at && now - *twin_at < usual_copy_delay && !doubt ? Verdict::hold_off : Verdict::ask_again;
 }
 
 void DuplicateGuard::remember(const Seen& reply) {

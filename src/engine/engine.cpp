@@ -52,12 +52,14 @@ void Engine::refresh_wants(const Now& now) {
 Engine::Step Engine::next(const Now& now) {
     refresh_wants(now);
     const std::size_t considered = line_is_up_ && !stopping_ ? wants_.size() : shared_wants;
-    const auto [want, look_again] = scheduler_.choose(std::span{wants_}.first(considered), now.instant);
+    auto [want, look_again] = scheduler_.choose(std::span{wants_}.first(considered), now.instant);
     if (!want) {
         const bool has_timers = !holds_.empty() || !commands_.empty();
         return {std::nullopt, has_timers ? std::min(look_again, now.instant + review_interval) : look_again};
     }
-    if (want->read) {
+    if (const auto check = want->read ? want->device->check_before(want->errand, now.instant) : std::nullopt) {
+        want = check;
+    } else if (want->read) {
         want->device->poller()->start(*want->read, now.instant);
     }
     under_way_ = want;
@@ -196,6 +198,13 @@ void Engine::line_restored() {
             each.start_over();
             stale_.insert(&each);
         }
+    }
+}
+
+void Engine::start_over(const std::string& reason, const Now& now) {
+    if (line_is_up_) {
+        line_lost(reason, now);
+        line_restored();
     }
 }
 

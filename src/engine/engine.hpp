@@ -39,6 +39,8 @@ public:
     // A request that is under way was not sent.
     void line_lost(const std::string& reason, const Now& now);
     void line_restored();
+    // After a time in which the engine was not run: every device is offline until it has answered again.
+    void start_over(const std::string& reason, const Now& now);
     // Since when the broker has been away; nothing while it is there.
     void set_broker_lost_at(std::optional<Instant> since) { broker_lost_at_ = since; }
     // From now on next() gives only the releases of holds; when it gives nothing, the bus is done.

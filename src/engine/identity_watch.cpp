@@ -17,8 +17,8 @@ IdentityWatch::IdentityWatch(Identity identity, Slot slot, std::size_t devices, 
 
 void IdentityWatch::plan_routine_check(Duration cost, Instant now) {
     const Duration rest = cost * routine_rest_factor * static_cast<Duration::rep>(devices_);
-    const Duration interval = std::clamp<Duration>(rest - rest % routine_step, routine_step, 1h);
-    routine_check_at_ = slot_.first_after(now + interval / 4, interval);
+    routine_interval_ = std::clamp<Duration>(rest - rest % routine_step, routine_step, 1h);
+    routine_check_at_ = slot_.first_after(now + routine_interval_ / 4, routine_interval_);
 }
 
 void IdentityWatch::heard(Instant sent, Instant now) {
@@ -28,6 +28,10 @@ void IdentityWatch::heard(Instant sent, Instant now) {
 
 bool IdentityWatch::has_been_out_of_sight(Instant now) const {
     return identifies_itself() && (was_out_of_sight_ || now - last_heard_ > quickest_swap);
+}
+
+bool IdentityWatch::has_long_been_out_of_sight(Instant now) const {
+    return identifies_itself() && now - last_heard_ > std::max(quickest_swap, routine_interval_ / 10);
 }
 
 bool IdentityWatch::confirm(const Reply& reply, Duration cost, Instant now) {

@@ -22,8 +22,10 @@ public:
     bool confirm(const Reply& reply, Duration cost, Instant now);
 
     bool is_in_doubt() const { return in_doubt_; }
-    // Whether a swap could have gone unnoticed between two requests. Good enough for reads, but not for a write.
+    // Whether a swap could have gone unnoticed between two requests. Nothing is written then.
     bool has_been_out_of_sight(Instant now) const;
+    // The same, for so long that the line can afford a check before a read too.
+    bool has_long_been_out_of_sight(Instant now) const;
     Instant routine_check_at() const { return routine_check_at_; }
 
 private:
@@ -35,6 +37,7 @@ private:
     bool in_doubt_ = false;
     bool was_out_of_sight_ = false;
     Instant last_heard_;
+    Duration routine_interval_{};
     Instant routine_check_at_;
 };
 

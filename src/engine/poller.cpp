@@ -119,6 +119,7 @@ void Poller::store(Span span, const std::vector<std::uint16_t>& words, const Now
     }
     if (changed) {
         answered_.add(span);
+        std::erase_if(voided_, [&](const Voided& each) { return span.contains(each.cause); });
     }
     for (Document& document : documents_) {
         document.read_at = document.dated_by.overlaps(span) ? now.wall : document.read_at;
@@ -177,8 +178,7 @@ void Poller::refused(Span span, Refusal refusal, const Now& now) {
         refused_.push_back(span);
     } else {
         unreadable_.add(span);
-        registers_.forget(span);
-        settle(span, true, now);
+        forget(span, now);
         report_(now, Notice{"refused", fmt::format("register {} is refused{}. Its points are null until it answers.",
                                                    span.first, may_pass ? "" : ", probably by older firmware")});
     }
@@ -207,11 +207,33 @@ void Poller::missed(Span span, const Now& now) {
         return;
     }
     // The device answers other reads, so it stays online; what this one fetched is no longer known.
-    registers_.forget(span);
-    settle(span, true, now);
+    forget(span, now);
     read->failures = failures_before_unknown;
     read->is_given_up = true;
     read->want(now.instant + failed_read_retry_delay);
+}
+
+void Poller::forget(Span span, const Now& now) {
+    // A probe that was last known to be faulty or excluded does not become sound by our not knowing.
+    const Decoder device{*profile_, registers_};
+    for (const Point& point : profile_->points) {
+        for (const Condition& condition : point.null_when) {
+            const Point* cause = profile_->point(condition.key);
+            if (cause && span.contains(cause->address) && device.holds(condition) == true) {
+                voided_.push_back({point.span(), cause->address});
+            }
+        }
+    }
+    registers_.forget(span);
+    settle(span, true, now);
+}
+
+Registers Poller::publishable() const {
+    Registers words = registers_;
+    for (const Voided& each : voided_) {
+        words.forget(each.point);
+    }
+    return words;
 }
 
 void Poller::settle(Span span, bool changed, const Now& now) {
@@ -249,7 +271,7 @@ void Poller::publish(const LateReplyGuard& guard, const Now& now) {
         Document& document = documents_.at(index_of(topic));
         const bool is_held_back = topic == Topic::state && !awaited_.empty();
         if (!document.news.empty() && settled_.covers(document.needs) && !is_held_back) {
-            report_(now, Reading{topic, document.read_at.value_or(now.wall), profile_, registers_,
+            report_(now, Reading{topic, document.read_at.value_or(now.wall), profile_, publishable(),
                                  std::exchange(document.news, {}), std::exchange(document.changed, false)});
         }
     }

@@ -96,12 +96,20 @@ private:
         bool selects_scale;
     };
 
+    // A point that stays null until the register which made it so has been read again.
+    struct Voided {
+        Span point;
+        int cause;
+    };
+
     Sweep& sweep(Pace pace) { return sweeps_.at(static_cast<std::size_t>(pace)); }
     const Sweep& sweep(Pace pace) const { return sweeps_.at(static_cast<std::size_t>(pace)); }
     bool is_first(Span span) const;
 
     void settle(Span span, bool changed, const Now& now);
     PlannedRead* planned(Span span);
+    void forget(Span span, const Now& now);
+    Registers publishable() const;
     void replan();
     void forgive_refusals(Instant now);
     void await_settings_behind(int address, std::uint16_t word, bool changed, Instant now);
@@ -115,6 +123,7 @@ private:
     std::array<Sweep, 3> sweeps_;
     std::array<Document, 3> documents_;
     Registers registers_;
+    std::vector<Voided> voided_;
     Addresses settled_;          // read, or known to be unreadable
     Addresses answered_;         // at some time
     Addresses awaited_;          // the state is held back until these have been read

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string>
 
-#include "support/time.hpp"
+#include "events/calendar.hpp"
 
 namespace pego {
 
@@ -14,13 +14,14 @@ struct Event {
     WallTime time;
     std::string device;
     std::string payload;  // the whole JSON document
+    EraId era = trusted_era;
 };
 
 // Ids rise, and do not repeat even if the journal is lost: each is the time in microseconds, or one more than
 // the last if the clock has gone back. They stay below 2^53, so JavaScript reads them exactly.
 class EventIds {
 public:
-    explicit EventIds(std::int64_t last) : last_{last} {}
+    void continue_after(std::int64_t id) { last_ = std::max(last_, id); }
 
     std::int64_t next(WallTime now) {
         last_ = std::max<std::int64_t>(last_ + 1, std::chrono::microseconds{now.time_since_epoch()}.count());
@@ -28,7 +29,7 @@ public:
     }
 
 private:
-    std::int64_t last_;
+    std::int64_t last_ = 0;
 };
 
 }  // namespace pego

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "support/time.hpp"
+#include "events/calendar.hpp"
 #include "support/value.hpp"
 
 namespace pego {
@@ -15,18 +15,22 @@ struct StandingAlarm {
     std::string code;
     std::string text;
     std::string severity;
-    WallTime since;
+    Onset since;
     std::optional<double> peak;
-    std::optional<Instant> began;  // if in this run; then its duration is immune to clock changes
 };
 
 // What was last known of a device. It outlives a restart, so that only real news becomes an event.
 struct Memory {
     std::string model;
     bool offline = false;
+    std::optional<Onset> offline_since;
     std::vector<StandingAlarm> alarms;
     std::map<std::string, Value> settings;
+    std::map<std::string, Value> commanded;  // written, and not yet seen to have taken effect or failed
 };
+
+// Returns whether anything in it was of that era.
+bool redate(Memory& memory, const Redating& redating);
 
 std::string serialize(const Memory& memory);
 // What cannot be understood gives an empty memory.

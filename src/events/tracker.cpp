@@ -7,7 +7,7 @@
 namespace pego {
 namespace {
 
-// How long after an unconfirmed write the same value is still put down to the command.
+// After an unconfirmed write, the same value is put down to the command until a reading this much later lacks it.
 constexpr Duration expectation_lifetime = 2min;
 
 std::string with_code(const std::string& text, const std::string& code) {
@@ -20,8 +20,56 @@ Json identity_of(const StandingAlarm& alarm) {
 
 }  // namespace
 
-Tracker::Tracker(const DeviceSettings& device, Memory memory, EventIds& ids)
-    : device_{&device}, ids_{&ids}, memory_{std::move(memory)} {}
+Tracker::Tracker(const DeviceSettings& device, const Calendar& calendar, EventIds& ids)
+    : device_{&device}, calendar_{&calendar}, ids_{&ids} {}
+
+std::vector<Event> Tracker::recall(const Memory& stored, const Now& now) {
+    const FirstSight seen = std::exchange(first_sight_, std::nullopt).value();
+    changed_ = true;
+    if (stored.offline && !seen.online) {
+        memory_.offline = true;
+        memory_.offline_since = stored.offline_since;
+    } else if (stored.offline && !seen.told_online && !memory_.offline) {
+        announce_online(std::nullopt, now);
+    }
+    recall_alarms(stored, seen, now);
+    if (profile_ && profile_->model != stored.model) {
+        return std::exchange(events_, {});
+    }
+    memory_.model = stored.model;
+    for (const auto& [key, old] : stored.settings) {
+        const auto first = seen.settings.find(key);
+        const auto commanded = stored.commanded.find(key);
+        if (first == seen.settings.end()) {
+            memory_.settings[key] = old;
+            memory_.commanded.insert(commanded, commanded == stored.commanded.end() ? commanded : std::next(commanded));
+        } else if (const Point* point = profile_->point(key); point && first->second != old) {
+            announce_change(*point, old, first->second,
+                            commanded != stored.commanded.end() && commanded->second == first->second, now);
+        }
+    }
+    return std::exchange(events_, {});
+}
+
+void Tracker::recall_alarms(const Memory& stored, const FirstSight& seen, const Now& now) {
+    for (const StandingAlarm& old : stored.alarms) {
+        const auto standing = std::ranges::find(memory_.alarms, old.key, &StandingAlarm::key);
+        if (seen.alarms_cleared.contains(old.key)) {
+            continue;
+        }
+        if (standing != memory_.alarms.end()) {
+            standing->since = seen.alarms_off.contains(old.key) ? standing->since : old.since;
+        } else if (seen.alarms_off.contains(old.key) || (profile_ && !profile_->point(old.key))) {
+            announce_cleared(old, now);
+        } else {
+            memory_.alarms.push_back(old);
+        }
+    }
+}
+
+void Tracker::redate(const Redating& redating) {
+    changed_ = pego::redate(memory_, redating) || changed_;
+}
 
 std::vector<Event> Tracker::observe(const Update& update) {
     std::visit([&](const auto& body) { on(body, update.at); }, update.body);
@@ -29,12 +77,17 @@ std::vector<Event> Tracker::observe(const Update& update) {
 }
 
 void Tracker::on(const Identified& identified, const Now& now) {
+    profile_ = identified.profile ? identified.profile : profile_;
     if (!identified.profile || identified.profile->model == memory_.model) {
         return;
     }
     // Another kind of unit stands here now: its settings are not changes to the old one's.
     memory_.model = identified.profile->model;
     memory_.settings.clear();
+    memory_.commanded.clear();
+    if (first_sight_) {
+        first_sight_->settings.clear();
+    }
     changed_ = true;
     std::erase_if(memory_.alarms, [&](const StandingAlarm& alarm) {
         const bool gone = identified.profile->point(alarm.key) == nullptr;
@@ -47,21 +100,31 @@ void Tracker::on(const Identified& identified, const Now& now) {
 
 void Tracker::on(const PresenceChanged& change, const Now& now) {
     const bool offline = change.presence == Presence::offline;
+    if (first_sight_ && change.presence == Presence::online) {
+        first_sight_->online = true;
+        first_sight_->told_online = first_sight_->told_online || memory_.offline;
+    }
     if (change.presence == Presence::unheard || offline == memory_.offline) {
         return;
     }
     memory_.offline = offline;
     changed_ = true;
     if (offline) {
+        memory_.offline_since = calendar_->onset(now.instant);
         emit("offline", "Offline", {{"reason", change.reason}}, now);
     } else {
-        emit("online", "Back online", Json::object(), now);
+        announce_online(std::exchange(memory_.offline_since, std::nullopt), now);
     }
+}
+
+void Tracker::announce_online(const std::optional<Onset>& offline_since, const Now& now) {
+    const auto duration = offline_since ? calendar_->time_since(*offline_since, now.instant) : std::nullopt;
+    emit("online", "Back online", {{"duration", duration ? Json(duration->count()) : Json()}}, now);
 }
 
 void Tracker::on(const Reading& reading, const Now& now) {
     // A standing alarm's peak moves with another register.
-    if (!reading.changed && memory_.alarms.empty()) {
+    if (!reading.changed && memory_.alarms.empty() && memory_.commanded.empty()) {
         return;
     }
     if (reading.topic == Topic::alarms) {
@@ -77,7 +140,9 @@ void Tracker::on(const Reading& reading, const Now& now) {
 
 void Tracker::on(const Writing& writing, const Now& now) {
     compare_setting(*writing.point, writing.before, now);
-    expected_[writing.point->key] = {writing.origin, writing.point, writing.after, now.instant + expectation_lifetime};
+    expected_[writing.point->key] = {writing.origin, writing.point, now.instant + expectation_lifetime};
+    memory_.commanded[writing.point->key] = writing.after;
+    changed_ = true;
 }
 
 void Tracker::on(const CommandResult& result, const Now& now) {
@@ -91,6 +156,8 @@ void Tracker::on(const CommandResult& result, const Now& now) {
     compare_setting(*expected->second.point, result.value, now);
     expected->second.under_way = false;
     if (is_settled) {
+        memory_.commanded.erase(result.point);
+        changed_ = true;
         expected_.erase(expected);
     }
 }
@@ -122,10 +189,14 @@ void Tracker::compare_alarms(const Reading& reading, const Now& now) {
         // Null is neither on nor off: an alarm that cannot be read stands as it was.
         const Value value = reading.decoder().value(point);
         const auto standing = std::ranges::find(memory_.alarms, point.key, &StandingAlarm::key);
+        if (first_sight_ && value == Value{false}) {
+            (standing == memory_.alarms.end() ? first_sight_->alarms_off : first_sight_->alarms_cleared)
+                .insert(point.key);
+        }
         if (standing == memory_.alarms.end()) {
             if (value == Value{true}) {
                 memory_.alarms.push_back(
-                    {point.key, point.code, point.name, name_of(point.severity), now.wall, std::nullopt, now.instant});
+                    {point.key, point.code, point.name, name_of(point.severity), calendar_->onset(now.instant)});
                 follow_peak(memory_.alarms.back(), reading);
                 emit("alarm_raised", with_code(point.name, point.code), identity_of(memory_.alarms.back()), now);
                 changed_ = true;
@@ -154,11 +225,10 @@ void Tracker::follow_peak(StandingAlarm& alarm, const Reading& reading) {
 }
 
 void Tracker::announce_cleared(const StandingAlarm& alarm, const Now& now) {
-    const auto duration = alarm.began ? std::chrono::round<std::chrono::seconds>(now.instant - *alarm.began)
-                                      : std::chrono::round<std::chrono::seconds>(now.wall - alarm.since);
+    const auto duration = calendar_->time_since(alarm.since, now.instant);
     Json details = identity_of(alarm);
-    details["since"] = format_utc(alarm.since);
-    details["duration"] = duration >= 0s ? Json(duration.count()) : Json();
+    details["since"] = format_utc(alarm.since.time);
+    details["duration"] = duration ? Json(duration->count()) : Json();
     if (alarm.peak) {
         details["peak"] = *alarm.peak;
     }
@@ -169,38 +239,49 @@ void Tracker::compare_setting(const Point& point, const Value& value, const Now&
     if (!is_known(value)) {
         return;
     }
-    const Value old = std::exchange(memory_.settings[point.key], value);
-    if (old == value) {
-        return;
+    if (first_sight_) {
+        first_sight_->settings.emplace(point.key, value);
     }
-    changed_ = true;
+    const Value old = std::exchange(memory_.settings[point.key], value);
     const auto expected = expected_.find(point.key);
-    const bool ours =
-        expected != expected_.end() &&
-        (expected->second.under_way || (expected->second.value == value && now.instant < expected->second.until));
-    if (is_known(old)) {
-        emit("parameter_changed",
-             fmt::format("{} changed from {} to {} {}", with_code(point.name, point.code), to_text(old), to_text(value),
-                         ours ? "by command" : "at the device"),
-             {{"key", point.key},
-              {"code", text_or_null(point.code)},
-              {"old", json_of(old)},
-              {"new", json_of(value)},
-              {"source", ours ? "command" : "device"}},
-             now);
+    const auto commanded = memory_.commanded.find(point.key);
+    const bool is_under_way = expected != expected_.end() && expected->second.under_way;
+    const bool is_as_commanded = commanded != memory_.commanded.end() && commanded->second == value;
+    const bool may_yet_come = expected != expected_.end() && now.instant < expected->second.until && !is_as_commanded;
+    if (commanded != memory_.commanded.end() && !is_under_way && !may_yet_come) {
+        memory_.commanded.erase(commanded);
+        changed_ = true;
+    }
+    changed_ = changed_ || old != value;
+    if (is_known(old) && old != value) {
+        announce_change(point, old, value, is_under_way || is_as_commanded, now);
     }
 }
 
+void Tracker::announce_change(const Point& point, const Value& old, const Value& value, bool by_command,
+                              const Now& now) {
+    emit("parameter_changed",
+         fmt::format("{} changed from {} to {} {}", with_code(point.name, point.code), to_text(old), to_text(value),
+                     by_command ? "by command" : "at the device"),
+         {{"key", point.key},
+          {"code", text_or_null(point.code)},
+          {"old", json_of(old)},
+          {"new", json_of(value)},
+          {"source", by_command ? "command" : "device"}},
+         now);
+}
+
 void Tracker::emit(std::string_view type, const std::string& text, const Json& details, const Now& now) {
-    const std::int64_t id = ids_->next(now.wall);
-    Json payload{{"id", id},
-                 {"time", format_utc(now.wall)},
-                 {"device", device_->name},
-                 {"label", device_->label},
-                 {"type", type},
-                 {"text", text}};
+    const WallTime time = calendar_->date(now.instant);
+    const std::int64_t id = ids_->next(time);
+    Json payload{
+        {"id", id},    {"time", format_utc(time)}, {"device", device_->name}, {"label", device_->label}, {"type", type},
+        {"text", text}};
     payload.update(details);
-    events_.push_back({id, now.wall, device_->name, dump(payload)});
+    if (calendar_->is_wrong()) {
+        payload["clock_wrong"] = true;
+    }
+    events_.push_back({id, time, device_->name, dump(payload), calendar_->era()});
 }
 
 }  // namespace pego

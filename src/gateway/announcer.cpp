@@ -6,7 +6,7 @@
 
 namespace pego {
 
-Announcer::Announcer(const Settings& settings, BrokerLink& broker)
+Announcer::Announcer(const Settings& settings, Publisher& broker)
     : settings_{&settings}, broker_{&broker}, topics_{settings.mqtt.base_topic}, discovery_{settings} {}
 
 std::vector<Subscription> Announcer::subscriptions(const Settings& settings) {
@@ -34,7 +34,8 @@ bool Announcer::announce(const DeviceSettings& device, const Identified& identif
 bool Announcer::replace(const std::string& device, Discovery::Documents documents) {
     Announced& announced = announced_[device];
     // A changed range must reach Home Assistant before the value that needs it.
-    const auto urgency = std::exchange(announced.is_current, true) ? Outbox::Urgency::live : Outbox::Urgency::bulk;
+    const auto urgency =
+        std::exchange(announced.is_current, true) ? Publisher::Urgency::live : Publisher::Urgency::bulk;
     std::erase_if(announced.hashes, [&](const auto& entry) {
         const bool gone = !documents.contains(entry.first);
         if (gone) {
@@ -50,7 +51,7 @@ bool Announcer::replace(const std::string& device, Discovery::Documents document
             changed = true;
         }
     }
-    return changed && urgency == Outbox::Urgency::live;
+    return changed && urgency == Publisher::Urgency::live;
 }
 
 bool Announcer::is_configured(const std::string& device) const {
@@ -73,7 +74,7 @@ void Announcer::observe(const Message& message, Instant now) {
         if (is_configured(*device) && !announced_[*device].is_current) {
             announced_[*device].hashes[message.topic] = 0;
         } else if (!is_configured(*device) || !announced_[*device].hashes.contains(message.topic)) {
-            broker_->retain(message.topic, "", Outbox::Urgency::bulk);
+            broker_->retain(message.topic, "", Publisher::Urgency::bulk);
         }
     } else if (const auto parts = topics_.parse(message.topic); parts && !is_configured(parts->device)) {
         departed_.insert(parts->device);
@@ -90,7 +91,7 @@ void Announcer::clear_departed(Instant now) {
         spdlog::info("{} is no longer in the settings: removing its retained topics.", printable(device));
         // Availability goes last: it is how the next start would find the rest.
         for (const std::string_view leaf : Topics::retained_leaves) {
-            broker_->retain(topics_.of(device, leaf), "", Outbox::Urgency::bulk);
+            broker_->retain(topics_.of(device, leaf), "", Publisher::Urgency::bulk);
         }
     }
 }

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "homeassistant/discovery.hpp"
-#include "mqtt/broker_link.hpp"
+#include "mqtt/publisher.hpp"
 
 namespace pego {
 
@@ -12,7 +12,7 @@ namespace pego {
 // settings left behind.
 class Announcer {
 public:
-    Announcer(const Settings& settings, BrokerLink& broker);
+    Announcer(const Settings& settings, Publisher& broker);
 
     static std::vector<Subscription> subscriptions(const Settings& settings);
 
@@ -35,7 +35,7 @@ private:
     bool is_configured(const std::string& device) const;
 
     const Settings* settings_;
-    BrokerLink* broker_;
+    Publisher* broker_;
     Topics topics_;
     Discovery discovery_;
     std::map<std::string, Announced> announced_;

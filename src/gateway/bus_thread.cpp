@@ -36,8 +36,8 @@ void BusThread::join() {
     }
 }
 
-bool BusThread::is_alive(Instant now) const {
-    return now - Instant{Duration{heartbeat_.load()}} < longest_exchange(bus_->line);
+Duration BusThread::stuck_for(Instant now) const {
+    return std::max<Duration>(now - Instant{Duration{heartbeat_.load()}} - longest_exchange(bus_->line), 0s);
 }
 
 void BusThread::run() {
@@ -56,7 +56,7 @@ void BusThread::run() {
 }
 
 void BusThread::run_tasks(Instant wait_until) {
-    for (const Task& task : tasks_.take(wait_until)) {
+    for (const BusTask& task : tasks_.take(wait_until)) {
         task(engine_, read_clocks());
     }
 }

@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "gateway/bus_driver.hpp"
+#include "gateway/bus_task.hpp"
 #include "support/mailbox.hpp"
 
 namespace pego {
@@ -17,22 +18,20 @@ public:
         std::function<void(std::vector<Update>)> updated;
         std::function<void(BusStats)> counted;
     };
-    using Task = std::function<void(Engine&, const Now&)>;
 
     BusThread(const Settings& settings, const BusSettings& bus, Handlers handlers);
     ~BusThread();
 
     void start();
-    // Runs between two exchanges.
-    void post(Task task) { tasks_.post(std::move(task)); }
+    void post(BusTask task) { tasks_.post(std::move(task)); }
     bool is_swamped() const;
 
     // The thread ends once every hold is released.
     void ask_to_stop();
     void join();
 
-    // Whether the loop has gone round lately.
-    bool is_alive(Instant now) const;
+    // For how much longer than any exchange can take the loop has not gone round.
+    Duration stuck_for(Instant now) const;
 
 private:
     void run();
@@ -46,7 +45,7 @@ private:
     BusDriver driver_;
     Instant stats_due_;
 
-    Mailbox<Task> tasks_;
+    Mailbox<BusTask> tasks_;
     std::atomic<Instant::rep> heartbeat_;
     std::thread thread_;
 };

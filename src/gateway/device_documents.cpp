@@ -17,11 +17,22 @@ bool changes_a_parameter(const Profile& profile, const Registers& known, const R
 
 }  // namespace
 
-DeviceDocuments::DeviceDocuments(const DeviceSettings& device, const Topics& topics, Retain retain,
-                                 const Profile* last_profile)
-    : device_{&device}, topics_{&topics}, retain_{std::move(retain)}, last_profile_{last_profile} {}
+DeviceDocuments::DeviceDocuments(const DeviceSettings& device, const Topics& topics, Publisher& broker,
+                                 const Profile* expected)
+    : device_{&device}, topics_{&topics}, broker_{&broker}, last_profile_{expected} {}
 
-bool DeviceDocuments::absorb(const Update& update) {
+void DeviceDocuments::retain(const std::string& topic, std::string payload) {
+    broker_->retain(topic, std::move(payload), Publisher::Urgency::live);
+}
+
+void DeviceDocuments::revise_alarms(const Profile* remembered) {
+    last_profile_ = last_profile_ ? last_profile_ : remembered;
+    if (Document& alarms = document(Topic::alarms); alarms.due != never) {
+        alarms.due = Instant::min();
+    }
+}
+
+bool DeviceDocuments::absorb(const Update& update, bool own_clock_is_wrong) {
     bool described_anew = false;
     if (const auto* identified = std::get_if<Identified>(&update.body); identified && *identified != identified_) {
         identified_ = *identified;
@@ -32,7 +43,7 @@ bool DeviceDocuments::absorb(const Update& update) {
         described_ = !identified_.profile;
         described_anew = described_;
     } else if (const auto* reading = std::get_if<Reading>(&update.body)) {
-        described_anew = absorb(*reading, update.at);
+        described_anew = absorb(*reading, update.at, own_clock_is_wrong);
     } else if (const auto* change = std::get_if<PresenceChanged>(&update.body)) {
         absorb(*change);
     }
@@ -40,10 +51,11 @@ bool DeviceDocuments::absorb(const Update& update) {
     return described_anew;
 }
 
-bool DeviceDocuments::absorb(const Reading& reading, const Now& now) {
+bool DeviceDocuments::absorb(const Reading& reading, const Now& now, bool own_clock_is_wrong) {
     const Profile& profile = *reading.profile;
     Document& target = document(reading.topic);
     target.time = reading.time;
+    alarms_are_unknown_ = alarms_are_unknown_ && reading.topic != Topic::alarms;
     const Point* clock = reading.topic == Topic::parameters ? profile.point("clock") : nullptr;
     // A clock that has not changed may have stopped.
     if (!reading.changed && !target.repeat_next && !clock) {
@@ -58,7 +70,7 @@ bool DeviceDocuments::absorb(const Reading& reading, const Now& now) {
     bool changed = changes_a_parameter(profile, last_known_, reading.registers);
     last_known_.merge(reading.registers);
     if (clock && clock->type == PointType::datetime && reading.is_fresh(*clock)) {
-        const auto warning = clock_warning(*clock, reading.decoder(), now);
+        const auto warning = own_clock_is_wrong ? std::nullopt : clock_warning(*clock, reading.decoder(), now);
         changed = std::exchange(clock_warning_, warning) != warning || changed;
     }
     const auto is_parameter = [](const Point& point) { return point.topic() == Topic::parameters; };
@@ -75,11 +87,13 @@ void DeviceDocuments::absorb(const PresenceChanged& change) {
         return;
     }
     repeat_next_readings();
+    for (Document& each : documents_) {
+        each.due = never;
+    }
     // Someone who watches only the alarms must not take a dead device for a healthy one.
-    if (change.presence == Presence::offline && last_profile_) {
-        Document& alarms = document(Topic::alarms);
-        alarms.values = values_in(Topic::alarms, *last_profile_, {});
-        alarms.due = Instant::min();
+    if (change.presence == Presence::offline) {
+        alarms_are_unknown_ = true;
+        document(Topic::alarms).due = Instant::min();
     }
 }
 
@@ -91,7 +105,7 @@ void DeviceDocuments::repeat_next_readings() {
 
 void DeviceDocuments::repeat_by(Instant time) {
     for (Document& each : documents_) {
-        each.due = each.values.empty() ? each.due : std::min(each.due, time);
+        each.due = each.due == never ? never : std::min(each.due, time);
     }
 }
 
@@ -103,16 +117,27 @@ void DeviceDocuments::publish(std::span<const StandingAlarm> standing, Instant n
         Document& each = document(topic);
         const bool has_changed = each.due == Instant::min();
         if (has_changed || (online_ && now >= each.due)) {
-            const Profile& profile = *last_profile_;
-            retain_(topics_->of(device_->name, name_of(topic)),
-                    dump(topic == Topic::alarms ? alarms_payload(profile, each.values, standing, each.time)
-                                                : values_payload(topic, profile, each.values, each.time)));
+            static const Profile never_seen;
+            const Profile& profile = last_profile_ ? *last_profile_ : never_seen;
+            if (topic == Topic::alarms && alarms_are_unknown_) {
+                each.values = values_in(Topic::alarms, profile, {});
+            }
+            retain(topics_->of(device_->name, name_of(topic)),
+                   dump(topic == Topic::alarms ? alarms_payload(profile, each.values, standing, each.time)
+                                               : values_payload(topic, profile, each.values, each.time)));
             each.due = now + repeat_interval;
         }
     }
-    if (presence_known_ && std::exchange(announced_online_, online_) != online_) {
-        retain_(topics_->availability(device_->name), online_ ? online_payload : offline_payload);
+    if (presence_known_ && announced_online_ != online_ && !(online_ && awaits_state())) {
+        announced_online_ = online_;
+        retain(topics_->availability(device_->name), online_ ? online_payload : offline_payload);
     }
+}
+
+// Until the state has been read afresh, "online" would make the old one look live.
+bool DeviceDocuments::awaits_state() {
+    const auto is_in_state = [](const Point& point) { return point.topic() == Topic::state; };
+    return document(Topic::state).due == never && std::ranges::any_of(identified_.profile->points, is_in_state);
 }
 
 void DeviceDocuments::publish_info() {
@@ -129,7 +154,7 @@ void DeviceDocuments::publish_info() {
     }
     std::string info = dump(info_payload(*device_, identified_, last_known_, warnings_));
     if (const auto hash = std::hash<std::string>{}(info); std::exchange(info_hash_, hash) != hash) {
-        retain_(topics_->info(device_->name), std::move(info));
+        retain(topics_->info(device_->name), std::move(info));
     }
 }
 

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <array>
-#include <functional>
 
 #include "mqtt/payloads.hpp"
+#include "mqtt/publisher.hpp"
 #include "mqtt/topics.hpp"
 
 namespace pego {
@@ -12,13 +12,13 @@ namespace pego {
 // least once a minute.
 class DeviceDocuments {
 public:
-    using Retain = std::function<void(const std::string& topic, std::string payload)>;
-
-    // `last_profile` is what the device was in an earlier run, if that is known.
-    DeviceDocuments(const DeviceSettings& device, const Topics& topics, Retain retain, const Profile* last_profile);
+    // `expected` is what the settings say that the device is, if they do.
+    DeviceDocuments(const DeviceSettings& device, const Topics& topics, Publisher& broker, const Profile* expected);
 
     // Returns whether the description (identity, limits, units) may have changed.
-    bool absorb(const Update& update);
+    bool absorb(const Update& update, bool own_clock_is_wrong);
+    // The standing alarms have changed without a reading. `remembered` is what the device was in an earlier run.
+    void revise_alarms(const Profile* remembered);
     // Publishes what absorb() has changed and what is due.
     void publish(std::span<const StandingAlarm> standing, Instant now);
     // The next reading of each topic goes out even if it is the same.
@@ -26,6 +26,7 @@ public:
     // The present ones go out again by `time`.
     void repeat_by(Instant time);
 
+    const DeviceSettings& settings() const { return *device_; }
     const Identified& identified() const { return identified_; }
     // The last value seen of each register: a passing fault must not change limits or units.
     const Registers& last_known() const { return last_known_; }
@@ -40,14 +41,16 @@ private:
         bool repeat_next = true;
     };
 
-    bool absorb(const Reading& reading, const Now& now);
+    bool absorb(const Reading& reading, const Now& now, bool own_clock_is_wrong);
     void absorb(const PresenceChanged& change);
+    bool awaits_state();
     void publish_info();
+    void retain(const std::string& topic, std::string payload);
     Document& document(Topic topic) { return documents_.at(static_cast<std::size_t>(topic)); }
 
     const DeviceSettings* device_;
     const Topics* topics_;
-    Retain retain_;
+    Publisher* broker_;
 
     const Profile* last_profile_;
     Identified identified_;
@@ -60,6 +63,7 @@ private:
     std::array<Document, 3> documents_;
     bool online_ = false;
     std::optional<bool> announced_online_;
+    bool alarms_are_unknown_ = false;
     bool presence_known_ = false;
 };
 

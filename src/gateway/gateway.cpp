@@ -2,44 +2,36 @@
 
 #include <spdlog/spdlog.h>
 
-#include "mqtt/command_parser.hpp"
+#include "support/machine_clock.hpp"
 
 namespace pego {
 namespace {
 
 constexpr Duration housekeeping_interval = 500ms;
 constexpr Duration farewell_patience = 1500ms;
+constexpr Duration last_write_patience = 10s;
+// On top of the longest that an exchange can take. A name server alone may need this long.
+constexpr Duration stuck_bus_patience = 20s;
 // Beyond this the hub is not keeping up, and a message cannot even be refused.
 constexpr std::size_t most_mail_waiting = 20'000;
 
-std::vector<Subscription> all_subscriptions(const Settings& settings) {
-    std::vector<Subscription> all = Topics{settings.mqtt.base_topic}.command_subscriptions();
-    std::ranges::move(Announcer::subscriptions(settings), std::back_inserter(all));
-    return all;
+bool is_routine(const Update& update) {
+    const auto* reading = std::get_if<Reading>(&update.body);
+    return reading && !reading->changed;
 }
 
 }  // namespace
 
-Gateway::Gateway(const Settings& settings, ServiceManager service)
+Gateway::Gateway(const Settings& settings, std::string health_file)
     : settings_{&settings},
-      topics_{settings.mqtt.base_topic},
-      journal_{settings.journal},
-      broker_{settings.mqtt, Message{topics_.availability(Topics::bridge), offline_payload, true},
-              all_subscriptions(settings), broker_handlers()},
-      announcer_{settings, broker_},
-      event_ids_{journal_.recollection().last_event_id},
-      recorder_{settings.journal.interval},
-      service_{std::move(service)},
-      started_{steady_now()} {
-    for (const BusSettings& bus : settings.buses) {
-        add_bus(bus);
-    }
-}
-
-// The journal's thread calls the broker link, which is destroyed first.
-Gateway::~Gateway() {
-    journal_.stop();
-}
+      disk_{std::make_shared<Disk>(settings.journal)},
+      broker_{settings.mqtt,
+              Message{Topics{settings.mqtt.base_topic}.availability(Topics::bridge), offline_payload, true},
+              Hub::subscriptions(settings), broker_handlers()},
+      hub_{settings, boot_id(), read_clocks(), hub_outputs()},
+      service_{std::move(health_file)},
+      clock_is_synchronised_{is_clock_synchronised()},
+      known_to_be_stuck_(settings.buses.size()) {}
 
 BrokerLink::Handlers Gateway::broker_handlers() {
     return {
@@ -47,49 +39,53 @@ BrokerLink::Handlers Gateway::broker_handlers() {
             [this](Message message) {
                 // One byte more than is allowed still shows that a command was too large.
                 message.payload = message.payload.substr(0, largest_command + 1);
-                if (inbox_.size() < most_mail_waiting) {
-                    inbox_.post(std::move(message));
+                if (inbox_->size() < most_mail_waiting) {
+                    inbox_->post(std::move(message));
                 }
             },
-        .delivered =
-            [this](std::int64_t id) { journal_.post([id](Journal& journal) { journal.delivered(id, steady_now()); }); },
-        .connection_changed = [this](std::optional<Instant> lost_at) { inbox_.post(ConnectionChanged{lost_at}); },
+        .delivered = [this](std::int64_t id) { inbox_->post(Hub::EventDelivered{id}); },
+        .connection_changed = [this](std::optional<Instant> lost_at) { inbox_->post(Hub::ConnectionChanged{lost_at}); },
+    };
+}
+
+Hub::Outputs Gateway::hub_outputs() {
+    return {
+        .broker = broker_,
+        .to_bus =
+            [this](std::size_t bus, BusTask task, bool may_be_dropped) {
+                if (may_be_dropped && buses_.at(bus).is_swamped()) {
+                    return false;
+                }
+                buses_.at(bus).post(std::move(task));
+                return true;
+            },
+        .to_disk =
+            [this](DiskJob job) {
+                disk_worker_.post(
+                    [disk = disk_, inbox = inbox_, job = std::move(job)] { inbox->post(disk->run(job)); });
+            },
     };
 }
 
 void Gateway::add_bus(const BusSettings& bus) {
-    const std::size_t index = buses_.size();
-    buses_.emplace_back(
-        *settings_, bus,
-        BusThread::Handlers{
-            .updated = [this](std::vector<Update> updates) { receive(std::move(updates)); },
-            .counted = [this, index](BusStats stats) { inbox_.post(Counted{index, std::move(stats)}); }});
-    stats_.push_back({.port = bus.line.port});
-    const auto& memories = journal_.recollection().memories;
-    const auto retain = [this](const std::string& topic, std::string payload) {
-        broker_.retain(topic, std::move(payload));
+    // Waking a thread costs more than handling a reading, so one that brings nothing new waits for the housekeeping.
+    const auto updated = [this](std::vector<Update> updates) {
+        std::ranges::all_of(updates, is_routine) ? inbox_->leave(std::move(updates)) : inbox_->post(std::move(updates));
     };
-    for (const DeviceSettings& device : bus.devices) {
-        const Memory memory = memories.contains(device.name) ? parse_memory(memories.at(device.name)) : Memory{};
-        const auto maps = settings_->catalog.maps_of(memory.model);
-        stations_.emplace(device.name, Station{&device,
-                                               index,
-                                               {device, memory, event_ids_},
-                                               {device, topics_, retain, maps.empty() ? nullptr : maps.front()}});
-        stats_.back().devices.push_back({.name = device.name});
-    }
+    const auto counted = [this, index = buses_.size()](BusStats stats) {
+        inbox_->post(Hub::BusReport{index, std::move(stats)});
+    };
+    buses_.emplace_back(*settings_, bus, BusThread::Handlers{updated, counted}).start();
 }
 
 void Gateway::run(const StopSignals& signals) {
-    broker_.retain(topics_.availability(Topics::bridge), online_payload);
-    publish_bridge_info();
-    announcer_.announce_gateway();
-    journal_.start(
-        [this](const Event& event) { broker_.add_event(event.id, {topics_.event(event.device), event.payload}); });
-    broker_.start();
-    for (BusThread& bus : buses_) {
-        bus.start();
+    // With what the last run knew, only real news becomes an event. But a bad disk must not keep the rooms waiting.
+    handle_mail(Instant::min());
+    handle_mail_until([this] { return !hub_.journal().is_recalling(); }, Journal::patience);
+    for (const BusSettings& bus : settings_->buses) {
+        add_bus(bus);
     }
+    broker_.start();
     ServiceManager::ready();
 
     while (!signals.wait(Instant{})) {
@@ -103,191 +99,45 @@ void Gateway::run(const StopSignals& signals) {
     shut_down();
 }
 
-// Waking a thread costs more than handling a reading, so one that brings nothing new waits for the housekeeping.
-void Gateway::receive(std::vector<Update> updates) {
-    const auto is_routine = [](const Update& update) {
-        const auto* reading = std::get_if<Reading>(&update.body);
-        return reading && !reading->changed;
-    };
-    if (std::ranges::all_of(updates, is_routine)) {
-        inbox_.leave(std::move(updates));
-    } else {
-        inbox_.post(std::move(updates));
-    }
-}
-
 void Gateway::handle_mail(Instant wait_until) {
-    for (const Mail& mail : inbox_.take(wait_until)) {
-        std::visit([this](const auto& item) { handle(item); }, mail);
-    }
+    std::vector<Hub::Mail> mail = inbox_->take(std::min(wait_until, hub_.work_due()));
+    hub_.handle(std::move(mail), {read_clocks(), clock_is_synchronised_});
 }
 
-void Gateway::handle(const std::vector<Update>& updates) {
-    for (const Update& update : updates) {
-        log_.log(update);
-        if (update.device.empty()) {
-            continue;
-        }
-        Station& station = stations_.at(update.device);
-        DeviceDocuments& documents = station.documents;
-        track(station, update);
-        const auto* identified = std::get_if<Identified>(&update.body);
-        const bool is_another_unit = identified && *identified != documents.identified();
-        const bool described_anew = documents.absorb(update);
-        const bool entities_changed =
-            described_anew && announcer_.announce(*station.settings, documents.identified(), documents.last_known());
-        documents.publish(station.tracker.memory().alarms, update.at.instant);
-        if (entities_changed) {
-            // Home Assistant applies a new range or mode only to messages that come after it.
-            documents.repeat_by(update.at.instant + 2s);
-        }
-        if (described_anew) {
-            log_.log(update.device, documents.warnings());
-        }
-        if (is_another_unit) {
-            publish_bridge_info();
-        }
-        if (const auto* result = std::get_if<CommandResult>(&update.body)) {
-            publish_result(update.device, *result);
-        }
+template <typename Condition>
+bool Gateway::handle_mail_until(Condition done, Duration patience) {
+    const Instant patience_over = steady_now() + patience;
+    while (!done() && steady_now() < patience_over) {
+        handle_mail(std::min(patience_over, steady_now() + 50ms));
     }
-}
-
-void Gateway::track(Station& station, const Update& update) {
-    if (const auto* reading = std::get_if<Reading>(&update.body); reading && reading->topic == Topic::state) {
-        recorder_.add(update.device, *reading, settings_->buses.at(station.bus).poll_interval, update.at);
-    }
-    std::vector<Event> events = station.tracker.observe(update);
-    for (const Event& event : events) {
-        log_.log(event);
-    }
-    if (!station.tracker.take_changed() && events.empty()) {
-        return;
-    }
-    // An event and the memory that explains it go to disk together, so a crash can neither lose nor repeat
-    // it. A new peak alone waits for the next write; settings seen for the first time are worth one of their
-    // own.
-    const auto* reading = std::get_if<Reading>(&update.body);
-    const Instant save_by = reading && reading->topic == Topic::parameters ? update.at.instant + 1s : never;
-    journal_.post([device = update.device, memory = serialize(station.tracker.memory()), events = std::move(events),
-                   save_by](Journal& journal) {
-        for (const Event& event : events) {
-            journal.add(event);
-        }
-        journal.remember(device, memory);
-        journal.save_by(save_by);
-    });
-}
-
-void Gateway::handle(const Counted& counted) {
-    stats_.at(counted.bus) = counted.stats;
-    stats_are_news_ = true;
-}
-
-void Gateway::handle(const ConnectionChanged& change) {
-    for (BusThread& bus : buses_) {
-        bus.post([change](Engine& engine, const Now&) { engine.set_broker_lost_at(change.lost_at); });
-    }
-}
-
-void Gateway::handle(const Message& message) {
-    const auto parts = topics_.parse(message.topic);
-    if (!parts || (parts->leaf != "set" && parts->leaf != "get")) {
-        announcer_.observe(message, steady_now());
-        return;
-    }
-    const auto station = stations_.find(parts->device);
-    if (parts->leaf == "set") {
-        handle_command(*parts, message);
-    } else if (station != stations_.end() && !message.retained && !buses_.at(station->second.bus).is_swamped()) {
-        station->second.documents.repeat_next_readings();
-        buses_.at(station->second.bus).post([device = parts->device](Engine& engine, const Now& now) {
-            engine.read_everything(device, now);
-        });
-    }
-}
-
-void Gateway::handle_command(const Topics::Parts& parts, const Message& message) {
-    ParsedCommand parsed = parse_command(parts.point, message);
-    const Command command{parts.device, std::move(parsed.assignments),
-                          std::make_shared<Origin>(std::move(parsed.origin)), steady_now()};
-    const auto station = stations_.find(parts.device);
-    if (station == stations_.end()) {
-        parsed.objection = {Failure::unknown_device,
-                            "No device in the settings has this name. bridge/info lists them."};
-    } else if (stopping_) {
-        parsed.objection = Engine::stopping_objection();
-    } else if (!parsed.objection && buses_.at(station->second.bus).is_swamped()) {
-        parsed.objection = CommandQueue::overflow();
-    }
-    if (!parsed.objection) {
-        buses_.at(station->second.bus).post([command](Engine& engine, const Now& now) { engine.submit(command, now); });
-        return;
-    }
-    for (const Assignment& assignment : command.assignments) {
-        const CommandResult result{command.origin, assignment.point, nullptr, parsed.objection};
-        log_.log(Update{station == stations_.end() ? "" : parts.device, read_clocks(), result});
-        publish_result(parts.device, result);
-    }
-}
-
-void Gateway::publish_result(const std::string& device, const CommandResult& result) {
-    Message message{.topic = topics_.result(device),
-                    .payload = dump(result_payload(result)),
-                    .correlation_data = result.origin->correlation_data};
-    broker_.add_result(message);
-    if (topics_.is_safe_response_topic(result.origin->response_topic)) {
-        message.topic = result.origin->response_topic;
-        broker_.add_result(std::move(message));
-    }
-}
-
-void Gateway::publish_bridge_info() {
-    std::map<std::string, Identified> identified;
-    for (const auto& [name, station] : stations_) {
-        identified.emplace(name, station.documents.identified());
-    }
-    broker_.retain(topics_.info(Topics::bridge), dump(bridge_info_payload(*settings_, identified)));
+    return done();
 }
 
 void Gateway::keep_house() {
-    const Now now = read_clocks();
-    int online = 0;
-    for (auto& [name, station] : stations_) {
-        station.documents.publish(station.tracker.memory().alarms, now.instant);
-        online += station.documents.is_online() ? 1 : 0;
-    }
-    log_.catch_up(now.instant);
-    announcer_.clear_departed(now.instant);
-    store(recorder_.take_finished(now.wall));
-    // The buses report at about the same time; one document serves for all.
-    if (stats_are_news_ && now.instant >= stats_due_) {
-        stats_are_news_ = false;
-        stats_due_ = now.instant + settings_->mqtt.stats_interval / 2;
-        broker_.retain(topics_.stats(),
-                       dump(stats_payload(stats_, journal_.status(), now.instant - started_, now.wall)));
-    }
-    service_.show_status(fmt::format("{} of {} devices online; broker {}", online, stations_.size(),
+    clock_is_synchronised_ = is_clock_synchronised();
+    hub_.keep_house();
+    service_.show_status(fmt::format("{} of {} devices online; broker {}", hub_.devices_online(),
+                                     settings_->devices().size(),
                                      broker_.is_connected() ? "connected" : "not connected"));
-    if (std::ranges::all_of(buses_, [&](const BusThread& bus) { return bus.is_alive(now.instant); })) {
-        service_.feed_watchdog(now.instant);
+    const Instant now = steady_now();
+    bool all_alive = true;
+    for (std::size_t bus = 0; bus < buses_.size(); ++bus) {
+        const Duration stuck_for = buses_[bus].stuck_for(now);
+        all_alive = all_alive && stuck_for == 0s;
+        if (stuck_for > stuck_bus_patience && !known_to_be_stuck_[bus]) {
+            inbox_->post(Hub::BusStuck{bus});
+        }
+        known_to_be_stuck_[bus] = stuck_for > stuck_bus_patience;
     }
-}
-
-void Gateway::store(std::vector<SeriesSummary> summaries) {
-    if (!summaries.empty()) {
-        journal_.post([summaries = std::move(summaries)](Journal& journal) {
-            for (const SeriesSummary& summary : summaries) {
-                journal.add(summary);
-            }
-        });
+    if (all_alive) {
+        service_.feed_watchdog(now);
     }
 }
 
 void Gateway::shut_down() {
     spdlog::info("Stopping.");
     ServiceManager::stopping();
-    stopping_ = true;
+    hub_.refuse_commands();
     for (BusThread& bus : buses_) {
         bus.ask_to_stop();
     }
@@ -295,20 +145,25 @@ void Gateway::shut_down() {
         bus.join();
     }
     handle_mail(Instant::min());
-    store(recorder_.take_all());
+    hub_.close_record();
 
     // The last events, such as the end of forcing, should go out before the farewell.
-    const Instant patience_over = steady_now() + farewell_patience;
-    while (broker_.is_connected() && !journal_.is_caught_up() && steady_now() < patience_over) {
-        handle_mail(steady_now() + 10ms);
-    }
-    for (const auto& [name, station] : stations_) {
-        broker_.retain(topics_.availability(name), offline_payload);
-    }
-    // A clean disconnect sends no will.
-    broker_.retain(topics_.availability(Topics::bridge), offline_payload);
+    handle_mail_until([this] { return !broker_.is_connected() || hub_.journal().is_caught_up(); },
+                      farewell_patience + (hub_.journal().is_waiting_for_disk() ? Journal::patience : 0s));
+    hub_.say_farewell();
     broker_.close(steady_now() + farewell_patience);
-    journal_.stop();
+
+    const auto disk_is_idle = [this] { return !hub_.journal().is_waiting_for_disk(); };
+    handle_mail(Instant::min());
+    if (handle_mail_until(disk_is_idle, last_write_patience)) {
+        hub_.flush_journal();
+        handle_mail(Instant::min());
+        handle_mail_until(disk_is_idle, last_write_patience);
+    }
+    disk_worker_.post([disk = std::move(disk_)] { disk->close(); });
+    if (!disk_worker_.stop(steady_now() + (disk_is_idle() ? last_write_patience : 0s))) {
+        spdlog::error("The disk does not answer. What has not been written to the journal is lost.");
+    }
 }
 
 }  // namespace pego

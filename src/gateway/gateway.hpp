@@ -1,81 +1,45 @@
 #pragma once
 
 #include <deque>
-#include <map>
-#include <variant>
 
-#include "events/tracker.hpp"
-#include "gateway/announcer.hpp"
 #include "gateway/bus_thread.hpp"
-#include "gateway/device_documents.hpp"
+#include "gateway/hub.hpp"
 #include "gateway/service_manager.hpp"
-#include "gateway/update_log.hpp"
-#include "journal/journal_thread.hpp"
-#include "journal/recorder.hpp"
+#include "mqtt/broker_link.hpp"
 #include "support/stop_signals.hpp"
+#include "support/worker.hpp"
 
 namespace pego {
 
-// The daemon's hub. Updates from the buses go to the broker and the journal; commands go the other way. It
-// runs on the main thread, and leaves all waiting to the threads that it owns.
+// The daemon's threads. The hub runs on the main one, and leaves all waiting to the others.
 class Gateway {
 public:
     // `settings` must outlive the gateway.
-    Gateway(const Settings& settings, ServiceManager service);
-    ~Gateway();
+    Gateway(const Settings& settings, std::string health_file);
 
     // Until a signal comes; then it releases all forcing and says goodbye.
     void run(const StopSignals& signals);
 
 private:
-    struct Counted {
-        std::size_t bus;
-        BusStats stats;
-    };
-    struct ConnectionChanged {
-        std::optional<Instant> lost_at;
-    };
-    using Mail = std::variant<std::vector<Update>, Counted, Message, ConnectionChanged>;
-
-    struct Station {
-        const DeviceSettings* settings;
-        std::size_t bus;
-        Tracker tracker;
-        DeviceDocuments documents;
-    };
-
     BrokerLink::Handlers broker_handlers();
+    Hub::Outputs hub_outputs();
     void add_bus(const BusSettings& bus);
-    void receive(std::vector<Update> updates);
     void handle_mail(Instant wait_until);
-    void handle(const std::vector<Update>& updates);
-    void handle(const Counted& counted);
-    void handle(const Message& message);
-    void handle(const ConnectionChanged& change);
-    void track(Station& station, const Update& update);
-    void handle_command(const Topics::Parts& parts, const Message& message);
-    void publish_result(const std::string& device, const CommandResult& result);
-    void publish_bridge_info();
+    template <typename Condition>
+    bool handle_mail_until(Condition done, Duration patience);
     void keep_house();
-    void store(std::vector<SeriesSummary> summaries);
     void shut_down();
 
     const Settings* settings_;
-    Topics topics_;
-    Mailbox<Mail> inbox_;
-    JournalThread journal_;
+    // Shared with the disk's thread, which is left behind if it hangs.
+    std::shared_ptr<Mailbox<Hub::Mail>> inbox_ = std::make_shared<Mailbox<Hub::Mail>>();
+    std::shared_ptr<Disk> disk_;
+    Worker disk_worker_{"journal"};
     BrokerLink broker_;
-    Announcer announcer_;
-    EventIds event_ids_;
-    Recorder recorder_;
-    UpdateLog log_;
+    Hub hub_;
     ServiceManager service_;
-    std::map<std::string, Station> stations_;
-    std::vector<BusStats> stats_;
-    bool stats_are_news_ = false;
-    Instant stats_due_;
-    Instant started_;
-    bool stopping_ = false;
+    bool clock_is_synchronised_;
+    std::vector<bool> known_to_be_stuck_;
     std::deque<BusThread> buses_;
 };
 

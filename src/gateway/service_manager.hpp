@@ -1,8 +1,9 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
-#include "support/time.hpp"
+#include "support/worker.hpp"
 
 namespace pego {
 
@@ -23,6 +24,7 @@ private:
     Duration feeding_interval_ = 5s;
     Instant next_feeding_;
     std::string health_file_;
+    std::optional<Worker> file_writer_;
     std::string status_;
 };
 

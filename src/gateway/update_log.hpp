@@ -3,21 +3,28 @@
 #include <map>
 
 #include "mqtt/payloads.hpp"
-#include "support/log_throttle.hpp"
+#include "support/state_log.hpp"
 
 namespace pego {
 
-// Tells the log what happens on the buses, in few lines however often it happens.
+// Tells the log what happens on the buses. What repeats is thinned out, but never a write or the present state.
 class UpdateLog {
 public:
+    UpdateLog(StateLog& states, LogWriter write) : states_{&states}, write_{std::move(write)} {}
+
     void log(const Update& update);
-    void log(const Event& event);
+    void log(const Event& event, Instant now);
     // Each warning once, for as long as it lasts.
     void log(const std::string& device, const std::vector<Warning>& warnings);
     // Call it now and then.
     void catch_up(Instant now);
 
 private:
+    void log_result(const std::string& prefix, const CommandResult& result, Instant now);
+    void log_rarely(const std::string& subject, const std::string& text, Instant now);
+
+    StateLog* states_;
+    LogWriter write_;
     LogThrottle throttle_;
     std::map<std::string, std::vector<Warning>> warnings_;
 };

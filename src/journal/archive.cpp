@@ -20,16 +20,23 @@ std::vector<std::string> Archive::devices() const {
 }
 
 void Archive::for_each_summary(Period period, const std::function<void(const Series&, const Summary&)>& visit) const {
-    using std::chrono::seconds;
-    Statement rows = database_.prepare(
-        "SELECT series, start, seconds, samples, min, mean, max, low_limit, high_limit, seconds_outside "
-        "FROM readings WHERE start >= ? AND start < ? ORDER BY start, series");
+    Statement rows = database_.prepare("SELECT * FROM readings WHERE start >= ? AND start < ? ORDER BY start, series");
     rows.with(period.begin.time_since_epoch().count(), period.end.time_since_epoch().count());
     while (rows.step()) {
-        visit(series_.at(rows.integer(0)),
-              {std::chrono::sys_seconds{seconds{rows.integer(1)}}, seconds{rows.integer(2)}, rows.integer(3),
-               rows.integer(4), rows.integer(5), rows.integer(6), rows.optional_integer(7), rows.optional_integer(8),
-               seconds{rows.integer(9)}});
+        visit(series_.at(rows.integer(1)), summary_from(rows));
+    }
+}
+
+void Archive::for_each_undated(Period period, const UndatedVisitor& visit) const {
+    if (database_.query_integer("PRAGMA user_version") < 2) {
+        return;
+    }
+    Statement rows =
+        database_.prepare("SELECT * FROM undated_readings WHERE not_before >= ? AND not_before < ? ORDER BY rowid");
+    rows.with(period.begin.time_since_epoch().count(), period.end.time_since_epoch().count());
+    while (rows.step()) {
+        visit(series_.at(rows.integer(1)), summary_from(rows),
+              std::chrono::sys_seconds{std::chrono::seconds{rows.integer(12)}});
     }
 }
 

@@ -25,6 +25,9 @@ public:
     std::vector<std::string> devices() const;
 
     void for_each_summary(Period period, const std::function<void(const Series&, const Summary&)>& visit) const;
+    // Those taken under a wrong clock, after a time in `period`. Their own `start` is by that clock.
+    using UndatedVisitor = std::function<void(const Series&, const Summary&, std::chrono::sys_seconds not_before)>;
+    void for_each_undated(Period period, const UndatedVisitor& visit) const;
     void for_each_event(Period period, const std::function<void(const Event&)>& visit) const;
 
 private:

@@ -1,104 +1,46 @@
 #include "journal/journal.hpp"
 
-#include <spdlog/spdlog.h>
+#include <algorithm>
+#include <utility>
 
 namespace pego {
 namespace {
 
-constexpr std::size_t most_outstanding = 50;
+constexpr std::size_t most_outstanding = 1000;
+constexpr std::size_t most_fetched_at_once = 50;
 constexpr std::size_t most_held_in_memory = 10'000;
 constexpr Duration disk_retry_delay = 5s;
 // Acknowledgements are gathered: losing one costs a duplicate, writing each costs flash.
 constexpr Duration acknowledgement_delay = 500ms;
 
 template <typename Item>
-void append_bounded(std::deque<Item>& items, Item item, std::int64_t& dropped) {
-    items.push_back(std::move(item));
-    if (items.size() > most_held_in_memory) {
+void keep_bounded(std::deque<Item>& items, std::int64_t& dropped) {
+    for (; items.size() > most_held_in_memory; ++dropped) {
         items.pop_front();
-        ++dropped;
     }
 }
 
 }  // namespace
 
-Journal::Journal(JournalSettings settings, const Now& now)
-    : settings_{std::move(settings)}, status_{.enabled = settings_.enabled} {
-    with_store(now, [&](const Store& store) { recollection_ = store.recall(); });
-}
-
-template <typename Work>
-bool Journal::with_store(const Now& now, Work work) {
-    if (!settings_.enabled) {
-        return false;
-    }
-    for (bool second_try = false;; second_try = true) {
-        try {
-            work(store_ ? *store_ : store_.emplace(settings_.file));
-            return true;
-        } catch (const DatabaseError& error) {
-            status_.error = error.what();
-            if (error.kind() == DatabaseError::Kind::damaged && !second_try) {
-                set_aside(now);
-                continue;
-            }
-            // A full disk can still be read; anything else may need a fresh start.
-            if (error.kind() != DatabaseError::Kind::full) {
-                store_.reset();
-            }
-        }
-        retry_at_ = now.instant + disk_retry_delay;
-        if (const auto line = throttle_.admit(status_.error, now.instant)) {
-            spdlog::error("The journal {} cannot be written: {}. Polling and live alarms go on; events wait in memory.",
-                          settings_.file.string(), *line);
-        }
-        return false;
-    }
-}
-
-void Journal::set_aside(const Now& now) {
-    if (store_) {
-        store_->close_without_tidying();
-        store_.reset();
-    }
-    const std::string file = settings_.file.string();
-    std::string aside = file + ".damaged-" + format_utc(now.wall).substr(0, 10);
-    std::error_code error;
-    while (std::filesystem::exists(aside, error)) {
-        aside += "+";
-    }
-    std::filesystem::rename(file, aside, error);
-    if (error) {
-        return;
-    }
-    for (const char* suffix : {"-wal", "-shm"}) {
-        std::filesystem::rename(file + suffix, aside + suffix, error);
-    }
-    spdlog::error("The journal is damaged ({}). It is kept as {}, and a new one is started.", status_.error, aside);
-    status_.set_aside = aside;
-    status_.error.clear();
-    unsaved_.memories = recollection_.memories;
-}
-
 void Journal::add(Event event) {
-    append_bounded(unsaved_.events, std::move(event), status_.dropped);
+    unsaved_.events.push_back(std::move(event));
+    keep_bounded(unsaved_.events, status_.dropped);
     write_due_ = Instant::min();
 }
 
 void Journal::add(SeriesSummary summary) {
-    if (settings_.enabled) {
-        append_bounded(unsaved_.summaries, std::move(summary), status_.dropped);
+    if (status_.enabled) {
+        unsaved_.summaries.push_back(std::move(summary));
+        keep_bounded(unsaved_.summaries, status_.dropped);
         write_due_ = Instant::min();
     }
 }
 
-void Journal::remember(const std::string& device, const std::string& memory) {
-    recollection_.memories[device] = memory;
-    unsaved_.memories[device] = memory;
-}
-
-void Journal::save_by(Instant time) {
-    write_due_ = std::min(write_due_, time);
+void Journal::add(const Redating& redating) {
+    if (status_.enabled) {
+        unsaved_.redatings.push_back(redating);
+        write_due_ = Instant::min();
+    }
 }
 
 void Journal::delivered(std::int64_t id, Instant now) {
@@ -110,78 +52,126 @@ void Journal::delivered(std::int64_t id, Instant now) {
     save_by(now + acknowledgement_delay);
 }
 
-Instant Journal::work_due() const {
-    return settings_.enabled ? std::max(write_due_, retry_at_) : never;
+std::size_t Journal::room_to_fetch() const {
+    return std::min(most_fetched_at_once, most_outstanding - std::min(most_outstanding, outstanding_.size()));
 }
 
-std::vector<Event> Journal::work(const Now& now) {
-    if (now.instant >= work_due()) {
-        flush(now);
+Instant Journal::work_due() const {
+    if (!status_.enabled) {
+        return never;
     }
-    std::vector<Event> events;
-    if (may_have_backlog_ && store_ && outstanding_.size() < most_outstanding) {
-        hand_out_stored(events, now);
+    if (job_) {
+        return job_->is_overdue ? never : job_->began + patience;
     }
-    if (!may_have_backlog_ || !store_) {
-        hand_out_unsaved(events);
+    const bool has_reading_to_do = !has_recalled_ || (may_have_backlog_ && room_to_fetch() > 0);
+    return std::max(has_reading_to_do ? Instant::min() : write_due_, retry_at_);
+}
+
+std::optional<DiskJob> Journal::next_job(const Calendar& calendar, Instant now) {
+    if (job_ || now < work_due()) {
+        return std::nullopt;
+    }
+    DiskJob job{.now = calendar.date(now), .recalls = !has_recalled_, .fetch_count = room_to_fetch()};
+    if (has_recalled_ && now >= write_due_) {
+        unsaved_.calendar = calendar.serialize();
+        for (const Event& event : unsaved_.events) {
+            unsaved_.not_before[event.era] = calendar.not_before(event.era);
+            // If the file could not be read at the start and the clock is behind, new ids lie below the old ones.
+            stored_cursor_ = std::min(stored_cursor_, event.id - 1);
+        }
+        for (const SeriesSummary& summary : unsaved_.summaries) {
+            unsaved_.not_before[summary.era] = calendar.not_before(summary.era);
+        }
+        job.prunes = !unsaved_.summaries.empty() && now >= prune_at_;
+        prune_at_ = job.prunes ? now + 24h : prune_at_;
+        job.batch = std::make_shared<const Batch>(std::exchange(unsaved_, {}));
+        write_due_ = never;
+    }
+    job.fetch_after_id = stored_cursor_;
+    job_ = {now, job.batch, job.fetch_count};
+    return job;
+}
+
+void Journal::finish_job(DiskResult result, Instant now) {
+    const Job job = std::exchange(job_, std::nullopt).value();
+    has_recalled_ = has_recalled_ || result.recollection.has_value();
+    status_.set_aside = result.set_aside.empty() ? status_.set_aside : result.set_aside;
+    if (!result.error.empty()) {
+        status_.error = result.error;
+        retry_at_ = now + disk_retry_delay;
+        write_due_ = Instant::min();
+    } else if (result.is_written || result.recollection) {
+        status_.error.clear();
+    }
+    if (job.batch && !result.is_written) {
+        take_back(*job.batch);
+    }
+    may_have_backlog_ = !result.fetched || result.fetched->size() == job.fetch_count;
+    for (Event& event : std::move(result.fetched).value_or(std::vector<Event>{})) {
+        stored_cursor_ = event.id;
+        // It may have gone out from memory while the disk was failing.
+        if (!unsaved_.delivered.contains(event.id) && outstanding_.insert(event.id).second) {
+            fetched_.push_back(std::move(event));
+        }
+    }
+    // Written, but it cannot be read back.
+    if (job.batch && result.is_written && !result.error.empty()) {
+        hand_out(job.batch->events, fetched_);
+    }
+}
+
+void Journal::take_back(const Batch& failed) {
+    unsaved_.events.insert(unsaved_.events.begin(), failed.events.begin(), failed.events.end());
+    unsaved_.summaries.insert(unsaved_.summaries.begin(), failed.summaries.begin(), failed.summaries.end());
+    unsaved_.redatings.insert(unsaved_.redatings.begin(), failed.redatings.begin(), failed.redatings.end());
+    unsaved_.delivered.insert(failed.delivered.begin(), failed.delivered.end());
+    unsaved_.memories.insert(failed.memories.begin(), failed.memories.end());
+    keep_bounded(unsaved_.events, status_.dropped);
+    keep_bounded(unsaved_.summaries, status_.dropped);
+}
+
+std::vector<Event> Journal::take_events(Instant now) {
+    std::vector<Event> events = std::exchange(fetched_, {});
+    if (job_ && now >= job_->began + patience) {
+        job_->is_overdue = true;
+    }
+    const bool disk_is_of_no_use = !status_.enabled || !status_.error.empty() || (job_ && job_->is_overdue);
+    if (disk_is_of_no_use) {
+        if (job_ && job_->batch) {
+            hand_out(job_->batch->events, events);
+        }
+        hand_out(unsaved_.events, events);
+    }
+    if (!status_.enabled) {
+        std::erase_if(unsaved_.events, [this](const Event& event) { return event.id <= unsaved_cursor_; });
+        unsaved_.delivered.clear();
     }
     return events;
 }
 
-void Journal::flush(const Now& now) {
-    const bool new_readings = !unsaved_.summaries.empty();
-    if (!with_store(now, [&](Store& store) { store.write(unsaved_); })) {
-        return;
-    }
-    if (!std::exchange(status_.error, {}).empty()) {
-        spdlog::info("The journal is being written again.");
-    }
-    // If the file could not be read at the start and the clock is behind, new ids may lie below the old ones.
-    if (!unsaved_.events.empty()) {
-        stored_cursor_ = std::min(stored_cursor_, unsaved_.events.front().id - 1);
-    }
-    unsaved_ = {};
-    write_due_ = never;
-    may_have_backlog_ = true;
-    if (new_readings && now.instant >= prune_at_) {
-        prune_at_ = now.instant + 24h;
-        with_store(now, [&](Store& store) { store.prune(settings_.retention, now.wall); });
-    }
-}
-
-void Journal::hand_out_stored(std::vector<Event>& events, const Now& now) {
-    with_store(now, [&](const Store& store) {
-        while (may_have_backlog_ && outstanding_.size() < most_outstanding) {
-            std::vector<Event> stored = store.undelivered(stored_cursor_, most_outstanding - outstanding_.size());
-            may_have_backlog_ = !stored.empty();
-            for (Event& event : stored) {
-                stored_cursor_ = event.id;
-                // It may have gone out from memory while the disk was failing.
-                if (!unsaved_.delivered.contains(event.id) && outstanding_.insert(event.id).second) {
-                    events.push_back(std::move(event));
-                }
-            }
-        }
-    });
-}
-
-// Only a failed or disabled disk leaves events here: an alarm must not wait for it.
-void Journal::hand_out_unsaved(std::vector<Event>& events) {
-    auto next = std::ranges::upper_bound(unsaved_.events, unsaved_cursor_, {}, &Event::id);
-    for (; next != unsaved_.events.end() && outstanding_.size() < most_outstanding; ++next) {
+void Journal::hand_out(const std::deque<Event>& unsaved, std::vector<Event>& events) {
+    auto next = std::ranges::upper_bound(unsaved, unsaved_cursor_, {}, &Event::id);
+    for (; next != unsaved.end() && outstanding_.size() < most_outstanding; ++next) {
         unsaved_cursor_ = next->id;
-        outstanding_.insert(next->id);
-        events.push_back(*next);
-    }
-    if (!settings_.enabled) {
-        unsaved_.events.erase(unsaved_.events.begin(), next);
-        unsaved_.delivered.clear();
+        if (!unsaved_.delivered.contains(next->id) && outstanding_.insert(next->id).second) {
+            events.push_back(*next);
+        }
     }
 }
 
-JournalStatus Journal::status() const {
+bool Journal::is_caught_up() const {
+    const auto is_handed_out = [this](const Batch& batch) {
+        return batch.events.empty() || batch.events.back().id <= unsaved_cursor_;
+    };
+    return outstanding_.empty() && is_handed_out(unsaved_) && (!job_ || !job_->batch || is_handed_out(*job_->batch));
+}
+
+JournalStatus Journal::status(Instant now) const {
     JournalStatus status = status_;
-    status.unsaved_events = unsaved_.events.size();
+    status.unsaved_events = unsaved_.events.size() + (job_ && job_->batch ? job_->batch->events.size() : 0);
+    if (job_ && now >= job_->began + patience) {
+        status.error = "the disk does not answer";
+    }
     return status;
 }
 

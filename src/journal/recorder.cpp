@@ -5,23 +5,45 @@
 namespace pego {
 namespace {
 
+namespace chrono = std::chrono;
+
 std::optional<Thousandths> thousandths_of(const Value& value) {
     const auto number = as_number(value);
     return number ? std::optional<Thousandths>{std::llround(*number * 1000)} : std::nullopt;
 }
 
+chrono::sys_seconds second_of(WallTime time) {
+    return chrono::floor<chrono::seconds>(time);
+}
+
 }  // namespace
 
-Recorder::Recorder(Duration interval) : interval_{std::chrono::floor<std::chrono::seconds>(interval)} {}
+void Recorder::Tally::count_until(Instant now) {
+    if (outside_since < now) {
+        outside_limits += now - std::exchange(outside_since, now);
+    }
+}
 
-void Recorder::add(const std::string& device, const Reading& reading, Duration poll_interval, const Now& now) {
-    move_to(now.wall);
+Recorder::Recorder(Duration interval, EraId era, const Now& now)
+    : interval_{chrono::floor<chrono::seconds>(interval)},
+      era_{era},
+      start_{second_of(now.wall)},
+      last_moved_{now.instant} {}
+
+void Recorder::add(const std::string& device, const Reading& reading, const Now& now) {
+    move_to(now);
     const Decoder decoder = reading.decoder();
     const auto& watch = reading.profile->temperature_alarm;
     for (const Point& point : reading.profile->points) {
-        const bool sampled = point.role == Role::measurement && reading.is_fresh(point);
-        const auto value = sampled ? thousandths_of(decoder.value(point)) : std::nullopt;
+        if (point.role != Role::measurement || !reading.is_fresh(point)) {
+            continue;
+        }
+        const bool has_limits = watch && watch->measurement == point.key;
+        const auto value = thousandths_of(decoder.value(point));
         if (!value) {
+            if (has_limits) {
+                interrupt(device, now);
+            }
             continue;
         }
         Tally& tally = tallies_[{device, point.key, decoder.scale(point)->unit, point.name, point.everyday}];
@@ -30,52 +52,90 @@ void Recorder::add(const std::string& device, const Reading& reading, Duration p
         summary.max = summary.samples == 0 ? *value : std::max(summary.max, *value);
         ++summary.samples;
         tally.sum += *value;
-        if (watch && watch->measurement == point.key) {
+        if (has_limits) {
             summary.low_limit = thousandths_of(decoder.value(watch->low_limit));
             summary.high_limit = thousandths_of(decoder.value(watch->high_limit));
         }
-        const Instant previous = std::exchange(tally.last_sample, now.instant);
-        const bool continuous =
-            previous != never && now.instant - previous <= std::max<Duration>(1min, 2 * poll_interval);
-        if (continuous &&
-            (*value < summary.low_limit.value_or(*value) || *value > summary.high_limit.value_or(*value))) {
-            tally.outside_limits += now.instant - previous;
+        tally.count_until(now.instant);
+        const bool is_outside =
+            *value < summary.low_limit.value_or(*value) || *value > summary.high_limit.value_or(*value);
+        tally.outside_since = is_outside ? now.instant : never;
+    }
+}
+
+void Recorder::interrupt(const std::string& device, const Now& now) {
+    move_to(now);
+    for (auto entry = tallies_.lower_bound({device}); entry != tallies_.end() && entry->first.device == device;
+         ++entry) {
+        entry->second.count_until(now.instant);
+        entry->second.outside_since = never;
+    }
+}
+
+void Recorder::change_clock(EraId era, const Now& before, const Now& now) {
+    move_to(before);
+    finish_interval(now.instant, std::max(second_of(before.wall), start_ + 1s), true);
+    era_ = era;
+    start_ = second_of(now.wall);
+}
+
+void Recorder::trust_clock(WallTime not_before) {
+    // With nothing recorded yet, it can continue an interval that the last run left unfinished.
+    if (era_ != trusted_era && tallies_.empty()) {
+        start_ = start_of_interval(std::max(start_, second_of(not_before)));
+    }
+    era_ = trusted_era;
+}
+
+void Recorder::begin_no_earlier_than(WallTime not_before) {
+    start_ = tallies_.empty() ? std::max(start_, second_of(not_before)) : start_;
+}
+
+chrono::sys_seconds Recorder::start_of_interval(chrono::sys_seconds time) const {
+    return time - time.time_since_epoch() % interval_;
+}
+
+// Never back: buses report side by side, and a clock may be put back by a moment.
+void Recorder::move_to(const Now& now) {
+    // Nobody has watched while this program stood still.
+    if (now.instant - last_moved_ > 1min) {
+        for (auto& [series, tally] : tallies_) {
+            tally.count_until(last_moved_);
+            tally.outside_since = never;
         }
     }
-}
-
-void Recorder::move_to(WallTime now) {
-    const auto second = std::chrono::floor<std::chrono::seconds>(now);
-    const auto start = second - second.time_since_epoch() % interval_;
-    // Buses report side by side, so a sample can be a moment older than the one before it.
-    const bool is_straggler = start < start_ && start_ - second <= 2s;
-    if (start != start_ && !is_straggler) {
-        finish_interval();
-        start_ = start;
+    last_moved_ = std::max(last_moved_, now.instant);
+    if (const auto end = start_of_interval(start_) + interval_; now.wall >= end) {
+        finish_interval(now.instant - (now.wall - end), end, false);
+        start_ = start_of_interval(second_of(now.wall));
     }
 }
 
-void Recorder::finish_interval() {
+void Recorder::finish_interval(Instant at, chrono::sys_seconds end, bool is_unfinished) {
     for (auto& [series, tally] : tallies_) {
-        Summary summary = std::exchange(tally.summary, {});
-        if (summary.samples > 0) {
-            summary.start = start_;
-            summary.length = interval_;
-            summary.mean = std::llround(static_cast<double>(tally.sum) / static_cast<double>(summary.samples));
-            summary.outside_limits = std::chrono::round<std::chrono::seconds>(tally.outside_limits);
-            finished_.push_back({series, summary});
+        tally.count_until(at);
+        // With no sample there is no row, and the time outside waits for the next.
+        if (tally.summary.samples == 0) {
+            continue;
         }
-        tally = {.last_sample = tally.last_sample};
+        Summary summary = std::exchange(tally.summary, {});
+        summary.start = start_;
+        summary.length = end - start_;
+        summary.mean =
+            std::llround(static_cast<double>(std::exchange(tally.sum, 0)) / static_cast<double>(summary.samples));
+        summary.outside_limits = chrono::round<chrono::seconds>(std::exchange(tally.outside_limits, {}));
+        finished_.push_back({series, summary, era_, is_unfinished});
     }
 }
 
-std::vector<SeriesSummary> Recorder::take_finished(WallTime now) {
+std::vector<SeriesSummary> Recorder::take_finished(const Now& now) {
     move_to(now);
     return std::exchange(finished_, {});
 }
 
-std::vector<SeriesSummary> Recorder::take_all() {
-    finish_interval();
+std::vector<SeriesSummary> Recorder::take_all(const Now& now) {
+    move_to(now);
+    finish_interval(now.instant, start_of_interval(start_) + interval_, true);
     return std::exchange(finished_, {});
 }
 

@@ -12,29 +12,43 @@ namespace pego {
 // transaction.
 class Recorder {
 public:
-    explicit Recorder(Duration interval);
+    // `now` is dated by the calendar, here and below.
+    Recorder(Duration interval, EraId era, const Now& now);
 
-    // `poll_interval` tells a pause between two samples from a gap.
-    void add(const std::string& device, const Reading& reading, Duration poll_interval, const Now& now);
+    void add(const std::string& device, const Reading& reading, const Now& now);
+    // The device's last values hold no longer.
+    void interrupt(const std::string& device, const Now& now);
+
+    // The clock has been set, and showed `before` until now. The interval under way ends here.
+    void change_clock(EraId era, const Now& before, const Now& now);
+    // The same clock, now trusted. The record is complete up to `not_before`.
+    void trust_clock(WallTime not_before);
+    // The same clock, still in doubt.
+    void begin_no_earlier_than(WallTime not_before);
 
     // The intervals that are over.
-    std::vector<SeriesSummary> take_finished(WallTime now);
+    std::vector<SeriesSummary> take_finished(const Now& now);
     // The unfinished one too.
-    std::vector<SeriesSummary> take_all();
+    std::vector<SeriesSummary> take_all(const Now& now);
 
 private:
     struct Tally {
         Summary summary;
         Thousandths sum = 0;
         Duration outside_limits{};
-        Instant last_sample = never;
+        Instant outside_since = never;  // a value holds until the next, however slow the line
+
+        void count_until(Instant now);
     };
 
-    void move_to(WallTime now);
-    void finish_interval();
+    void move_to(const Now& now);
+    void finish_interval(Instant at, std::chrono::sys_seconds end, bool is_unfinished);
+    std::chrono::sys_seconds start_of_interval(std::chrono::sys_seconds time) const;
 
     std::chrono::seconds interval_;
-    std::chrono::sys_seconds start_;
+    EraId era_;
+    std::chrono::sys_seconds start_;  // off the interval's own start where a doubtful clock begins or ends
+    Instant last_moved_;
     std::map<Series, Tally> tallies_;
     std::vector<SeriesSummary> finished_;
 };

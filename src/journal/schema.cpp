@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <array>
+
 namespace pego {
 namespace {
 
@@ -49,6 +51,38 @@ CREATE TABLE readings (
 PRAGMA user_version = 1;
 )";
 
+// An era is a stretch of time under a clock that was not known to be right; 0 is none. See events/calendar.hpp.
+constexpr const char* migration_to_version_2 = R"(
+ALTER TABLE events ADD COLUMN era INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE readings ADD COLUMN era INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE readings ADD COLUMN unfinished INTEGER NOT NULL DEFAULT 0;
+UPDATE readings SET unfinished = 1 WHERE start = (SELECT max(start) FROM readings);
+
+-- Readings that have no place in the record, because the clock was wrong. They move there once it is set.
+CREATE TABLE undated_readings (
+    start           INTEGER NOT NULL,  -- by that clock
+    series          INTEGER NOT NULL REFERENCES series,
+    seconds         INTEGER NOT NULL,
+    samples         INTEGER NOT NULL,
+    min             INTEGER NOT NULL,
+    mean            INTEGER NOT NULL,
+    max             INTEGER NOT NULL,
+    low_limit       INTEGER,
+    high_limit      INTEGER,
+    seconds_outside INTEGER NOT NULL,
+    era             INTEGER NOT NULL,
+    unfinished      INTEGER NOT NULL,
+    not_before      INTEGER NOT NULL   -- the record's end when they were taken
+);
+
+CREATE TABLE calendar (
+    id    INTEGER PRIMARY KEY CHECK (id = 1),
+    state TEXT NOT NULL                -- JSON: the record's end, and the eras that may yet be put right
+);
+
+PRAGMA user_version = 2;
+)";
+
 std::int64_t checked_version(const Database& database) {
     const std::int64_t version = database.query_integer("PRAGMA user_version");
     if (version > journal_schema_version) {
@@ -80,8 +114,13 @@ Database open_journal_for_writing(const std::filesystem::path& file) {
     database.execute(
         "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -512;"
         "PRAGMA journal_size_limit = 4194304");
-    if (version < 1) {
-        database.transaction([&] { database.execute(schema_version_1); });
+    if (version < journal_schema_version) {
+        database.transaction([&] {
+            constexpr std::array<const char*, journal_schema_version> steps{schema_version_1, migration_to_version_2};
+            for (auto step = database.query_integer("PRAGMA user_version"); step < journal_schema_version; ++step) {
+                database.execute(steps.at(static_cast<std::size_t>(step)));
+            }
+        });
     }
     return database;
 }
@@ -102,6 +141,19 @@ Database open_journal_for_reading(const std::filesystem::path& file) {
         }
         return open(Database::Access::frozen);
     }
+}
+
+Summary summary_from(const Statement& row) {
+    using std::chrono::seconds;
+    return {std::chrono::sys_seconds{seconds{row.integer(0)}},
+            seconds{row.integer(2)},
+            row.integer(3),
+            row.integer(4),
+            row.integer(5),
+            row.integer(6),
+            row.optional_integer(7),
+            row.optional_integer(8),
+            seconds{row.integer(9)}};
 }
 
 Event event_from(const Statement& row) {

@@ -97,6 +97,10 @@ std::int64_t Database::query_integer(const char* sql) const {
     return query.step() ? query.integer(0) : 0;
 }
 
+bool Database::has_changed_a_row() const {
+    return sqlite3_changes(handle_.get()) > 0;
+}
+
 void Database::roll_back() {
     sqlite3_exec(handle_.get(), "ROLLBACK", nullptr, nullptr, nullptr);
 }

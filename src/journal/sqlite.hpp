@@ -62,6 +62,8 @@ public:
     void execute(const char* sql);
     Statement prepare(const char* sql) const { return {handle_.get(), sql}; }
     std::int64_t query_integer(const char* sql) const;
+    // Whether the last statement has inserted or updated a row.
+    bool has_changed_a_row() const;
 
     // All of `work`, or none of it.
     template <typename Work>

@@ -2,65 +2,128 @@
 
 #include <limits>
 
+#include "journal/reading_tables.hpp"
+#include "support/json.hpp"
+
 namespace pego {
+namespace {
+
+std::int64_t milliseconds_of(WallTime time) {
+    return time.time_since_epoch().count();
+}
+
+WallTime not_before(const Batch& batch, EraId era) {
+    const auto redating = std::ranges::find(batch.redatings, era, &Redating::era);
+    if (redating != batch.redatings.end()) {
+        return redating->not_before;
+    }
+    const auto found = batch.not_before.find(era);
+    return found == batch.not_before.end() ? WallTime{} : found->second;
+}
+
+// An event that claims a time which had already passed is filed at the record's end, and says so.
+Event filed(Event event, WallTime not_before) {
+    if (Json payload = Json::parse(event.payload, nullptr, false);
+        event.time < not_before - 5s && payload.is_object()) {
+        payload["clock_wrong"] = true;
+        event.payload = dump(payload);
+        event.time = not_before;
+    }
+    return event;
+}
+
+Event shifted(Event event, const Redating& redating) {
+    Json payload = Json::parse(event.payload, nullptr, false);
+    const auto time = payload.is_object() ? parse_utc(payload.value("time", "")) : std::nullopt;
+    if (!time) {
+        return event;
+    }
+    // Only a beginning that was dated by the same clock.
+    const auto since = parse_utc(payload.value("since", ""));
+    if (const Json duration = payload.value("duration", Json());
+        since && duration.is_number() && std::chrono::abs(*since + duration.get<std::int64_t>() * 1s - *time) < 10s) {
+        payload["since"] = format_utc(*since + redating.shift);
+    }
+    event.time = *time + redating.shift;
+    payload["time"] = format_utc(event.time);
+    payload.erase("clock_wrong");
+    event.payload = dump(payload);
+    return filed(std::move(event), redating.not_before);
+}
+
+}  // namespace
 
 Recollection Store::recall() const {
     Recollection recollection{.last_event_id = database_.query_integer("SELECT max(id) FROM events")};
     for (Statement rows = database_.prepare("SELECT device, memory FROM memories"); rows.step();) {
         recollection.memories[rows.text(0)] = rows.text(1);
     }
+    if (Statement row = database_.prepare("SELECT state FROM calendar"); row.step()) {
+        recollection.calendar = row.text(0);
+    }
+    const std::int64_t newest = std::max(database_.query_integer("SELECT max(start) * 1000 FROM readings"),
+                                         database_.query_integer("SELECT time FROM events ORDER BY id DESC LIMIT 1"));
+    if (newest > 0) {
+        recollection.record_end = WallTime{std::chrono::milliseconds{newest}};
+    }
     return recollection;
 }
 
 void Store::write(const Batch& batch) {
     database_.transaction([&] {
-        Statement add =
-            database_.prepare("INSERT OR IGNORE INTO events (id, time, device, payload) VALUES (?, ?, ?, ?)");
-        for (const Event& event : batch.events) {
-            add.with(event.id, event.time.time_since_epoch().count(), event.device, event.payload).step();
-        }
-        Statement mark = database_.prepare("UPDATE events SET delivered = 1 WHERE id = ?");
-        for (const std::int64_t id : batch.delivered) {
-            mark.with(id).step();
-        }
+        write_events(batch);
         Statement remember = database_.prepare("INSERT OR REPLACE INTO memories VALUES (?, ?)");
         for (const auto& [device, memory] : batch.memories) {
             remember.with(device, memory).step();
         }
-        write_summaries(batch.summaries);
+        if (!batch.calendar.empty()) {
+            database_.prepare("INSERT OR REPLACE INTO calendar VALUES (1, ?)").with(batch.calendar).step();
+        }
+        // In the order of time: doubtful readings, their correction, and then those that may continue them.
+        ReadingTables readings{database_};
+        for (const SeriesSummary& each : batch.summaries) {
+            if (each.era != trusted_era) {
+                readings.add(each, not_before(batch, each.era));
+            }
+        }
+        std::vector<Redating> corrections = batch.redatings;
+        std::erase_if(corrections, [](const Redating& each) { return each.shift == 0s && !each.was_wrong; });
+        readings.redate(corrections);
+        for (const Redating& correction : corrections) {
+            redate_events(correction);
+        }
+        for (const SeriesSummary& each : batch.summaries) {
+            if (each.era == trusted_era) {
+                readings.add(each, {});
+            }
+        }
     });
 }
 
-void Store::write_summaries(const std::deque<SeriesSummary>& summaries) {
-    // After a restart an interval comes in two parts.
-    Statement add = database_.prepare(R"(
-        INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
-        ON CONFLICT DO UPDATE SET
-            seconds = max(seconds, excluded.seconds),
-            samples = samples + excluded.samples,
-            min = min(min, excluded.min),
-            mean = round(1.0 * (mean * samples + excluded.mean * excluded.samples) / (samples + excluded.samples)),
-            max = max(max, excluded.max),
-            low_limit = coalesce(excluded.low_limit, low_limit),
-            high_limit = coalesce(excluded.high_limit, high_limit),
-            seconds_outside = seconds_outside + excluded.seconds_outside)");
-    std::map<Series, std::int64_t> ids;
-    for (const auto& [series, summary] : summaries) {
-        std::int64_t& id = ids[series];
-        id = id != 0 ? id : series_id(series);
-        add.with(summary.start.time_since_epoch().count(), id, summary.length.count(), summary.samples, summary.min,
-                 summary.mean, summary.max, summary.low_limit, summary.high_limit, summary.outside_limits.count())
-            .step();
+void Store::write_events(const Batch& batch) {
+    Statement add =
+        database_.prepare("INSERT OR IGNORE INTO events (id, time, device, payload, era) VALUES (?, ?, ?, ?, ?)");
+    for (const Event& each : batch.events) {
+        const Event event = each.era == trusted_era ? each : filed(each, not_before(batch, each.era));
+        add.with(event.id, milliseconds_of(event.time), event.device, event.payload, event.era).step();
+    }
+    Statement mark = database_.prepare("UPDATE events SET delivered = 1 WHERE id = ?");
+    for (const std::int64_t id : batch.delivered) {
+        mark.with(id).step();
     }
 }
 
-std::int64_t Store::series_id(const Series& series) {
-    database_.prepare("INSERT OR IGNORE INTO series (device, key, unit, name, everyday) VALUES (?, ?, ?, ?, ?)")
-        .with(series.device, series.key, series.unit, series.name, series.everyday ? 1 : 0)
-        .step();
-    Statement find = database_.prepare("SELECT id FROM series WHERE device = ? AND key = ? AND unit = ?");
-    find.with(series.device, series.key, series.unit).step();
-    return find.integer(0);
+void Store::redate_events(const Redating& redating) {
+    // An era's id is unique only within one boot.
+    std::vector<Event> events;
+    Statement rows = database_.prepare("SELECT id, time, device, payload FROM events WHERE era = ? AND time >= ?");
+    for (rows.with(redating.era, milliseconds_of(redating.not_before - 5s)); rows.step();) {
+        events.push_back(shifted(event_from(rows), redating));
+    }
+    Statement update = database_.prepare("UPDATE events SET time = ?, payload = ?, era = 0 WHERE id = ?");
+    for (const Event& event : events) {
+        update.with(milliseconds_of(event.time), event.payload, event.id).step();
+    }
 }
 
 std::vector<Event> Store::undelivered(std::int64_t after_id, std::size_t limit) const {
@@ -93,6 +156,7 @@ void Store::prune(Duration retention, WallTime now) {
     const std::int64_t cutoff = std::min(oldest_kept, by_the_clock);
     database_.transaction([&] {
         database_.prepare("DELETE FROM readings WHERE start < ?").with(cutoff).step();
+        database_.prepare("DELETE FROM undated_readings WHERE not_before < ?").with(cutoff).step();
         // The newest event stays, since the next id is counted from it.
         database_.prepare("DELETE FROM events WHERE time < ? AND delivered = 1 AND id < (SELECT max(id) FROM events)")
             .with(cutoff * 1000)

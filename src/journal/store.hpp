@@ -16,12 +16,17 @@ struct Batch {
     std::set<std::int64_t> delivered;
     std::map<std::string, std::string> memories;  // by device
     std::deque<SeriesSummary> summaries;
+    std::string calendar;
+    std::map<EraId, WallTime> not_before;  // for each era that is still in doubt
+    std::vector<Redating> redatings;
 };
 
 // What the previous run left.
 struct Recollection {
     std::int64_t last_event_id = 0;
     std::map<std::string, std::string> memories;
+    std::string calendar;
+    std::optional<WallTime> record_end;  // for want of a calendar
 };
 
 // The journal file, as the daemon uses it. Everything throws DatabaseError.
@@ -41,8 +46,8 @@ public:
     void close_without_tidying() { database_.set_tidy_on_close(false); }
 
 private:
-    void write_summaries(const std::deque<SeriesSummary>& summaries);
-    std::int64_t series_id(const Series& series);
+    void write_events(const Batch& batch);
+    void redate_events(const Redating& redating);
 
     Database database_;
 };

@@ -6,6 +6,8 @@
 #include <optional>
 #include <string>
 
+#include "events/calendar.hpp"
+
 namespace pego {
 
 // Recorded quantities are whole thousandths: exact, and a third of the size of a float on disk.
@@ -35,11 +37,14 @@ struct Summary {
     std::chrono::seconds outside_limits{};
 
     std::chrono::sys_seconds end() const { return start + length; }
+    bool operator==(const Summary&) const = default;
 };
 
 struct SeriesSummary {
     Series series;
     Summary summary;
+    EraId era = trusted_era;
+    bool is_unfinished = false;  // the rest of its interval may still be added
 };
 
 }  // namespace pego

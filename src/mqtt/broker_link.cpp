@@ -2,14 +2,15 @@
 
 #include <spdlog/spdlog.h>
 
+#include "mqtt/reasons.hpp"
 #include "support/named_thread.hpp"
-#include "support/text.hpp"
 
 namespace pego {
 namespace {
 
 // A broker that holds the connection open but acknowledges nothing for this long is frozen.
 constexpr Duration acknowledgement_patience = 15s;
+constexpr Duration resubscription_delay = 10s;
 
 Duration retry_delay(Duration outage) {
     return std::clamp<Duration>(outage / 20, 500ms, 10s);
@@ -22,7 +23,10 @@ BrokerLink::BrokerLink(MqttSettings settings, std::optional<Message> will, std::
     : settings_{std::move(settings)},
       will_{std::move(will)},
       subscriptions_{std::move(subscriptions)},
-      handlers_{std::move(handlers)} {}
+      handlers_{std::move(handlers)},
+      negotiation_{settings_, [this](MqttProtocol protocol, const BrokerLimits& limits) {
+                       return open_session(protocol, limits);
+                   }} {}
 
 void BrokerLink::start() {
     thread_ = named_thread("mqtt", [this] { run(); });
@@ -44,7 +48,7 @@ void BrokerLink::close(Instant deadline) {
     }
 }
 
-void BrokerLink::retain(const std::string& topic, std::string payload, Outbox::Urgency urgency) {
+void BrokerLink::retain(const std::string& topic, std::string payload, Urgency urgency) {
     change([&] { outbox_.retain(topic, std::move(payload), urgency); });
 }
 
@@ -58,6 +62,12 @@ void BrokerLink::add_result(Message message) {
 
 void BrokerLink::resend_retained() {
     change([&] { outbox_.resend_retained(); });
+}
+
+std::string BrokerLink::trouble() const {
+    const std::scoped_lock lock{mutex_};
+    const std::string unsent = outbox_.trouble();
+    return unsent.empty() ? subscription_trouble_ : unsent;
 }
 
 bool BrokerLink::is_connected() const {
@@ -74,133 +84,119 @@ void BrokerLink::run() {
     Instant outage_began = steady_now();
     while (!is_closing()) {
         try {
-            serve(*connect());
+            serve(*negotiation_.connect([this] { return is_closing(); }));
         } catch (const BrokerError& error) {
             if (!is_closing()) {
-                complain(error.what(), fmt::format("{} Trying again.", error.what()));
+                connection_log_.say("", LogLevel::warning,
+                                    fmt::format("MQTT broker {}: {} Trying again.", settings_.url, error.what()),
+                                    steady_now());
             }
         }
         if (is_connected()) {
             outage_began = steady_now();
             disconnected();
         }
+        connection_log_.catch_up(steady_now());
         std::unique_lock lock{mutex_};
         changed_.wait_for(lock, retry_delay(steady_now() - outage_began), [this] { return close_by_ != never; });
     }
 }
 
-std::unique_ptr<Session> BrokerLink::open_session(MqttProtocol protocol) {
-    change([&] { lost_ = false; });
+std::unique_ptr<Session> BrokerLink::open_session(MqttProtocol protocol, const BrokerLimits& limits) {
+    change([&] {
+        lost_ = false;
+        loss_code_.reset();
+    });
     return std::make_unique<Session>(
-        settings_, protocol, will_,
+        settings_, protocol, will_, limits,
         Session::Handlers{.received = handlers_.received,
-                          .settled = [this](std::uint32_t ticket, bool accepted,
-                                            const std::string& topic) { settle(ticket, accepted, topic); },
-                          .lost = [this] { change([&] { lost_ = true; }); },
+                          .settled = [this](std::uint32_t ticket, int code) { settle(ticket, code); },
+                          .lost = [this](std::optional<int> code) { note_loss(code); },
                           .should_give_up = [this] { return is_closing(); }});
 }
 
-std::unique_ptr<Session> BrokerLink::connect() {
-    const bool automatic = settings_.protocol == MqttProtocol::automatic;
-    const auto attempt = [&](MqttProtocol protocol) -> std::unique_ptr<Session> {
-        try {
-            return open_session(protocol);
-        } catch (const BrokerError& error) {
-            if (error.login_refused() || is_closing()) {
-                throw;
-            }
-            spdlog::debug("MQTT: {}", error.what());
-            return nullptr;
-        }
-    };
-    if (auto session = attempt(automatic ? MqttProtocol::v5 : settings_.protocol)) {
-        return session;
-    }
-    try {
-        // Paho words all failures alike; a plain connection tells whether the network is to blame.
-        connect_tcp(settings_.broker().value_or(HostAndPort{}));
-    } catch (const std::runtime_error& error) {
-        throw BrokerError{error.what()};
-    }
-    // Version 5 first once more: the broker may only just have come up.
-    for (const MqttProtocol protocol : {MqttProtocol::v5, MqttProtocol::v3_1_1}) {
-        if (auto session = automatic || protocol == settings_.protocol ? attempt(protocol) : nullptr) {
-            return session;
-        }
-    }
-    throw BrokerError{settings_.uses_tls()
-                          ? "the TLS handshake or the MQTT greeting failed. Check that ca_file signed the broker's "
-                            "certificate, that the certificate names the host in url, that this machine's clock is "
-                            "right, and whether the broker wants a client certificate."
-                          : "the port is open, but no MQTT connection came of it. The broker may be frozen, expect "
-                            "TLS (mqtts://), or not know this protocol version."};
-}
-
 void BrokerLink::serve(Session& session) {
-    for (const Subscription& subscription : subscriptions_) {
-        if (!session.subscribe(subscription)) {
-            complain(
-                subscription.filter,
-                fmt::format("the broker refused the subscription to {}. Check its access rules.", subscription.filter));
-        }
-    }
+    not_subscribed_ = subscriptions_;
+    subscribe(session);
     change([&] {
         connected_ = true;
         last_answer_ = steady_now();
+        outbox_.connected(session.limits());
     });
-    const auto line = fmt::format("Connected to {} with MQTT {}.", settings_.url,
-                                  session.protocol() == MqttProtocol::v5 ? "5" : "3.1.1");
-    if (const auto admitted = throttle_.admit(line, steady_now())) {
-        spdlog::info("{}", *admitted);
+    connection_log_.say("", LogLevel::info,
+                        fmt::format("Connected to {} with MQTT {}.", settings_.url,
+                                    session.protocol() == MqttProtocol::v5 ? "5" : "3.1.1"),
+                        steady_now());
+    for (const std::string& shortcoming : negotiation_.shortcomings(session)) {
+        complain(shortcoming, shortcoming);
     }
     handlers_.connection_changed(std::nullopt);
     pump(session);
 }
 
+void BrokerLink::subscribe(Session& session) {
+    std::string trouble;
+    for (const Subscription& subscription : std::exchange(not_subscribed_, {})) {
+        if (const int code = session.subscribe(subscription); code >= reason::first_failure) {
+            trouble =
+                fmt::format("the broker refused the subscription to {}: {}", subscription.filter, explain_reason(code));
+            complain(subscription.filter, trouble);
+            not_subscribed_.push_back(subscription);
+        }
+    }
+    subscribe_again_at_ = not_subscribed_.empty() ? never : steady_now() + resubscription_delay;
+    change([&] { subscription_trouble_ = trouble; });
+}
+
 void BrokerLink::pump(Session& session) {
     std::unique_lock lock{mutex_};
+    const auto unlocked = [&](const auto& work) {
+        lock.unlock();
+        work();
+        lock.lock();
+    };
     while (steady_now() < close_by_) {
         const Instant now = steady_now();
         if (lost_) {
-            throw BrokerError{
-                fmt::format("the connection was lost. If this repeats, check that no other client has "
-                            "the id {}.",
-                            settings_.client_id)};
+            throw BrokerError{loss_code_ ? "the broker closed the connection: " + explain_reason(*loss_code_)
+                                         : fmt::format("the connection was lost. If this repeats, the broker's log "
+                                                       "says why; one cause is another client with the id {}.",
+                                                       settings_.client_id)};
         }
         if (now - std::max(last_answer_, outbox_.waiting_since().value_or(now)) > acknowledgement_patience) {
             throw BrokerError{"the broker has stopped answering."};
         }
-        if (const std::string topic = std::exchange(refused_topic_, {}); !topic.empty()) {
-            lock.unlock();
-            complain("refused",
-                     fmt::format("the broker refused a message on {}. Check its access rules.", printable(topic, 200)));
-            lock.lock();
-        } else if (close_by_ != never && outbox_.is_flushed()) {
-            lock.unlock();
-            // Only now is it safe to waive the will: our own farewell has been acknowledged.
-            session.say_goodbye();
+        // What is left of the bulk does not hold up the end.
+        const bool is_done = close_by_ != never && outbox_.is_flushed();
+        const auto parcel = is_done ? std::nullopt : outbox_.next(now);
+        for (const Outbox::Complaint& complaint : outbox_.take_complaints()) {
+            complain(complaint.subject, complaint.text);
+        }
+        if (parcel) {
+            unlocked([&] { session.publish(parcel->ticket, parcel->message); });
+        } else if (is_done) {
+            // Only now is it safe to waive the will: our own farewell has been accepted.
+            unlocked([&] { session.say_goodbye(); });
             return;
-        } else if (const auto parcel = outbox_.next(now)) {
-            lock.unlock();
-            session.publish(parcel->ticket, parcel->message);
-            lock.lock();
+        } else if (now >= subscribe_again_at_ && close_by_ == never) {
+            unlocked([&] { subscribe(session); });
         } else {
-            changed_.wait_until(lock, std::min(close_by_, now + 1s));
+            connection_log_.catch_up(now);
+            changed_.wait_until(lock, std::min({close_by_, outbox_.next_retry(now), now + 1s}));
         }
     }
 }
 
-void BrokerLink::settle(std::uint32_t ticket, bool accepted, const std::string& topic) {
+void BrokerLink::settle(std::uint32_t ticket, int code) {
     std::optional<std::int64_t> event_id;
     bool has_work = false;
     {
         const std::scoped_lock lock{mutex_};
         last_answer_ = steady_now();
-        has_work = outbox_.is_window_full() || !accepted || close_by_ != never;
-        event_id = outbox_.settle(ticket, accepted, last_answer_);
-        refused_topic_ = accepted ? refused_topic_ : topic;
+        has_work = outbox_.is_window_full() || code >= reason::first_failure || close_by_ != never;
+        event_id = outbox_.settle(ticket, code, last_answer_);
     }
-    if (has_work) {
+    if (has_work || event_id) {
         changed_.notify_one();
     }
     if (event_id) {
@@ -208,12 +204,19 @@ void BrokerLink::settle(std::uint32_t ticket, bool accepted, const std::string& 
     }
 }
 
+void BrokerLink::note_loss(std::optional<int> code) {
+    change([&] {
+        lost_ = true;
+        loss_code_ = code >= reason::first_failure ? code : loss_code_;
+    });
+}
+
 void BrokerLink::disconnected() {
     Instant lost_at;
     change([&] {
         connected_ = false;
         lost_at = std::max(last_answer_, outbox_.waiting_since().value_or(steady_now()));
-        outbox_.connection_lost();
+        outbox_.connection_lost(steady_now());
     });
     handlers_.connection_changed(lost_at);
 }

@@ -4,15 +4,15 @@
 #include <mutex>
 #include <thread>
 
+#include "mqtt/negotiation.hpp"
 #include "mqtt/outbox.hpp"
-#include "mqtt/session.hpp"
-#include "support/log_throttle.hpp"
+#include "support/state_log.hpp"
 
 namespace pego {
 
 // Keeps a connection to the broker for as long as it lives, on a thread of its own. No call waits for the
 // network.
-class BrokerLink {
+class BrokerLink : public Publisher {
 public:
     // Called on other threads.
     struct Handlers {
@@ -24,28 +24,29 @@ public:
 
     BrokerLink(MqttSettings settings, std::optional<Message> will, std::vector<Subscription> subscriptions,
                Handlers handlers);
-    ~BrokerLink() { close(steady_now()); }
+    ~BrokerLink() override { close(steady_now()); }
 
     void start();
     // Sends what is waiting, until `deadline` at the latest, and disconnects.
     void close(Instant deadline);
     bool is_connected() const;
 
-    // See Outbox.
-    void retain(const std::string& topic, std::string payload, Outbox::Urgency urgency = Outbox::Urgency::live);
-    void add_event(std::int64_t id, Message message);
-    void add_result(Message message);
-    void resend_retained();
+    void retain(const std::string& topic, std::string payload, Urgency urgency) override;
+    void add_event(std::int64_t id, Message message) override;
+    void add_result(Message message) override;
+    void resend_retained() override;
+    std::string trouble() const override;
 
 private:
     template <typename Change>
     void change(Change work);
     void run();
-    std::unique_ptr<Session> connect();
-    std::unique_ptr<Session> open_session(MqttProtocol protocol);
+    std::unique_ptr<Session> open_session(MqttProtocol protocol, const BrokerLimits& limits);
     void serve(Session& session);
+    void subscribe(Session& session);
     void pump(Session& session);
-    void settle(std::uint32_t ticket, bool accepted, const std::string& topic);
+    void settle(std::uint32_t ticket, int code);
+    void note_loss(std::optional<int> code);
     void disconnected();
     void complain(const std::string& subject, const std::string& message);
     bool is_closing() const;
@@ -54,8 +55,12 @@ private:
     std::optional<Message> will_;
     std::vector<Subscription> subscriptions_;
     Handlers handlers_;
+    Negotiation negotiation_;
+    std::vector<Subscription> not_subscribed_;
+    Instant subscribe_again_at_ = never;
     std::thread thread_;
     LogThrottle throttle_;
+    StateLog connection_log_;
 
     // Never held while calling Paho, whose callbacks take it.
     mutable std::mutex mutex_;
@@ -63,7 +68,8 @@ private:
     Outbox outbox_;
     bool connected_ = false;
     bool lost_ = false;
-    std::string refused_topic_;
+    std::optional<int> loss_code_;
+    std::string subscription_trouble_;
     Instant last_answer_;
     Instant close_by_ = never;
 };

@@ -1,15 +1,27 @@
 #include "mqtt/outbox.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <utility>
+
+#include "mqtt/reasons.hpp"
+#include "support/text.hpp"
 
 namespace pego {
 namespace {
 
-constexpr Duration refused_event_pause = 10s;
+constexpr int most_tries_of_a_result = 8;
 
 std::size_t footprint(const Message& message) {
     return sizeof message + message.topic.size() + message.payload.size() + message.correlation_data.size();
+}
+
+Duration longest_pause(int code, Publisher::Urgency urgency) {
+    if (is_passing_refusal(code)) {
+        return urgency == Publisher::Urgency::live ? 5s : 30s;
+    }
+    return urgency == Publisher::Urgency::live ? 30s : 15min;
 }
 
 }  // namespace
@@ -33,13 +45,9 @@ void Outbox::enqueue(RetainedMap::iterator entry, Urgency urgency) {
     }
 }
 
-void Outbox::add_event(std::int64_t id, Message message) {
-    events_.emplace(id, std::move(message));
-}
-
 void Outbox::add_result(Message message) {
     result_bytes_ += footprint(message);
-    results_.push_back(std::move(message));
+    results_.push_back({std::move(message)});
     while (result_bytes_ > most_result_bytes) {
         next_result();
     }
@@ -51,74 +59,196 @@ void Outbox::resend_retained() {
     }
 }
 
-void Outbox::connection_lost() {
+void Outbox::connected(const BrokerLimits& limits) {
+    window_ = std::clamp<std::size_t>(limits.most_in_flight.value_or(most_in_flight), 1, most_in_flight);
+    size_limit_.set_stated(limits.largest_packet);
+    repeat_at_ = limits.retains ? never : Instant{};
+}
+
+void Outbox::connection_lost(Instant now) {
     // A result in flight is let go: it has probably arrived, and a second would look like a second command.
-    for (auto& [ticket, parcel] : std::exchange(in_flight_, {})) {
-        if (parcel.event_id) {
-            events_.emplace(*parcel.event_id, std::move(parcel.message));
-        }
+    std::size_t largest = 0;
+    for (const auto& [ticket, parcel] : std::exchange(in_flight_, {})) {
+        largest = std::max(largest, parcel.size);
     }
-    events_paused_until_ = {};
+    size_limit_.connection_lost(largest, now);
+    events_.start_over();
+    retries_.clear();
     resend_retained();
 }
 
-std::optional<Message> Outbox::next_retained(Urgency urgency) {
+void Outbox::requeue_due(Instant now) {
+    if (size_limit_.expire(now)) {
+        resend_retained();
+    }
+    // Those who subscribe later would never hear the short, rare ones, such as an availability.
+    if (now >= repeat_at_) {
+        repeat_at_ = now + 1min;
+        for (auto entry = retained_.begin(); entry != retained_.end(); ++entry) {
+            if (const std::size_t size = entry->second.payload.size(); size > 0 && size < 32) {
+                enqueue(entry, Urgency::live);
+            }
+        }
+    }
+    if (now < soonest_retry_) {
+        return;
+    }
+    soonest_retry_ = never;
+    std::erase_if(retries_, [&](const auto& retry) {
+        if (retry.second > now) {
+            soonest_retry_ = std::min(soonest_retry_, retry.second);
+            return false;
+        }
+        const auto entry = retained_.find(retry.first);
+        enqueue(entry, entry->second.first_urgency);
+        return true;
+    });
+}
+
+std::optional<Outbox::InFlight> Outbox::next_retained(Urgency urgency) {
     auto& queue = urgency == Urgency::live ? live_ : bulk_;
     if (queue.empty()) {
         return std::nullopt;
     }
     Retained& entry = retained_.at(queue.front());
     entry.queued.reset();
-    Message message{.topic = std::move(queue.front()), .payload = entry.payload, .retained = true};
+    InFlight parcel{Kind::retained, {.topic = std::move(queue.front()), .payload = entry.payload, .retained = true}};
     queue.pop_front();
-    return message;
+    return parcel;
 }
 
-std::optional<Message> Outbox::next_result() {
-    if (results_.empty()) {
-        return std::nullopt;
-    }
-    result_bytes_ -= footprint(results_.front());
-    Message message = std::move(results_.front());
+Outbox::InFlight Outbox::next_result() {
+    result_bytes_ -= footprint(results_.front().message);
+    InFlight parcel{
+        .kind = Kind::result, .message = std::move(results_.front().message), .refusals = results_.front().refusals};
     results_.pop_front();
-    return message;
+    return parcel;
+}
+
+std::optional<Outbox::InFlight> Outbox::choose(Instant now) {
+    if (auto event = events_.next(now)) {
+        return InFlight{Kind::event, std::move(event->message), event->id};
+    }
+    // Turn about, so that a flood of commands cannot keep an alarm from the broker.
+    const bool has_result = !results_.empty() && now >= results_paused_until_;
+    const bool result_first = has_result && (results_turn_ || live_.empty());
+    results_turn_ = has_result && !result_first;
+    if (result_first) {
+        return next_result();
+    }
+    return next_retained(live_.empty() && now >= bulk_paused_until_ ? Urgency::bulk : Urgency::live);
+}
+
+bool Outbox::fits_or_stands_in(InFlight& parcel) {
+    parcel.size = packet_size(parcel.message);
+    const std::string objection = size_limit_.objection(parcel.size);
+    if (objection.empty()) {
+        return true;
+    }
+    complain(parcel, "size",
+             fmt::format("the message on {} is skipped: {}", printable(parcel.message.topic, 200), objection));
+    if (parcel.kind == Kind::event) {
+        events_.set_aside(parcel.event_id);
+    }
+    // An older version would pass for the present one.
+    parcel.stands_in = parcel.kind == Kind::retained && retained_.at(parcel.message.topic).is_on_broker;
+    parcel.message.payload.clear();
+    parcel.size = 0;
+    return parcel.stands_in;
 }
 
 std::optional<Outbox::Parcel> Outbox::next(Instant now) {
-    if (is_window_full()) {
-        return std::nullopt;
+    requeue_due(now);
+    while (!is_window_full()) {
+        auto parcel = choose(now);
+        if (!parcel) {
+            break;
+        }
+        if (fits_or_stands_in(*parcel)) {
+            parcel->sent = now;
+            in_flight_.emplace(++last_ticket_, *parcel);
+            return Parcel{last_ticket_, std::move(parcel->message)};
+        }
     }
-    InFlight record{.sent = now};
-    std::optional<Message> message;
-    if (!events_.empty() && now >= events_paused_until_) {
-        auto event = events_.extract(events_.begin());
-        record.event_id = event.key();
-        message = record.message = std::move(event.mapped());
-    } else {
-        // Turn about, so that a flood of commands cannot keep an alarm from the broker.
-        const bool result_first = !results_.empty() && (results_turn_ || live_.empty());
-        results_turn_ = !result_first && !results_.empty();
-        message = result_first ? next_result() : next_retained(live_.empty() ? Urgency::bulk : Urgency::live);
-    }
-    if (!message) {
-        return std::nullopt;
-    }
-    in_flight_.emplace(++last_ticket_, std::move(record));
-    return Parcel{last_ticket_, std::move(*message)};
+    return std::nullopt;
 }
 
-std::optional<std::int64_t> Outbox::settle(std::uint32_t ticket, bool accepted, Instant now) {
+std::optional<std::int64_t> Outbox::settle(std::uint32_t ticket, int code, Instant now) {
     auto settled = in_flight_.extract(ticket);
     if (!settled) {
         return std::nullopt;
     }
-    InFlight& record = settled.mapped();
-    if (record.event_id && !accepted) {
-        events_.emplace(*record.event_id, std::move(record.message));
-        events_paused_until_ = now + refused_event_pause;
+    InFlight& parcel = settled.mapped();
+    if (code >= reason::first_failure) {
+        take_refusal(std::move(parcel), code, now);
         return std::nullopt;
     }
-    return record.event_id;
+    size_limit_.accepted(parcel.size);
+    if (!parcel.stands_in) {
+        troubles_.erase(parcel.message.topic);
+    }
+    if (parcel.kind == Kind::retained) {
+        Retained& entry = retained_.at(parcel.message.topic);
+        entry.refusals = 0;
+        entry.is_on_broker = !parcel.message.payload.empty();
+        retries_.erase(parcel.message.topic);
+    } else if (parcel.kind == Kind::event) {
+        events_.accepted(parcel.event_id);
+        return parcel.event_id;
+    }
+    return std::nullopt;
+}
+
+void Outbox::take_refusal(InFlight parcel, int code, Instant now) {
+    const std::string& topic = parcel.message.topic;
+    complain(parcel, std::to_string(code),
+             fmt::format("the broker refused a message on {}: {}", printable(topic, 200), explain_reason(code)));
+    bool is_bulk = false;
+    if (parcel.kind == Kind::event) {
+        code == reason::packet_too_large ? events_.set_aside(parcel.event_id)
+                                         : events_.refused(parcel.event_id, code, now);
+    } else if (parcel.kind == Kind::retained) {
+        Retained& entry = retained_.at(topic);
+        is_bulk = entry.first_urgency == Urgency::bulk;
+        entry.refusals = static_cast<std::uint8_t>(std::min(entry.refusals + 1, 100));
+        retries_[topic] = now + pause_after_refusal(entry.refusals, longest_pause(code, entry.first_urgency));
+        soonest_retry_ = std::min(soonest_retry_, retries_[topic]);
+    } else if (is_passing_refusal(code) && ++parcel.refusals < most_tries_of_a_result) {
+        results_paused_until_ = now + pause_after_refusal(parcel.refusals, 5s);
+        result_bytes_ += footprint(parcel.message);
+        results_.push_front({std::move(parcel.message), parcel.refusals});
+    }
+    // What a rate limit lets through should go to the live values first.
+    if (is_passing_refusal(code)) {
+        bulk_paused_until_ = std::max(bulk_paused_until_, now + (is_bulk ? 250ms : 500ms));
+    }
+}
+
+void Outbox::complain(const InFlight& parcel, const std::string& cause, std::string text) {
+    const std::string& topic = parcel.message.topic;
+    // A result's topic is the sender's choice, and there is no end to those.
+    if (parcel.kind == Kind::result) {
+        complaints_.push_back({cause + " result", std::move(text)});
+        return;
+    }
+    troubles_[topic] = text;
+    complaints_.push_back({cause + topic.substr(topic.rfind('/') + 1), std::move(text)});
+}
+
+std::string Outbox::trouble() const {
+    if (troubles_.empty()) {
+        return "";
+    }
+    const std::string& last = troubles_.rbegin()->second;
+    return troubles_.size() == 1 ? last : fmt::format("{} ({} more topic(s) are affected)", last, troubles_.size() - 1);
+}
+
+Instant Outbox::next_retry(Instant now) const {
+    Instant soonest = std::min({soonest_retry_, repeat_at_, events_.next_retry(now)});
+    for (const Instant pause_over : {bulk_paused_until_, results_paused_until_}) {
+        soonest = pause_over > now ? std::min(soonest, pause_over) : soonest;
+    }
+    return soonest;
 }
 
 std::optional<Instant> Outbox::waiting_since() const {
@@ -127,7 +257,8 @@ std::optional<Instant> Outbox::waiting_since() const {
 }
 
 bool Outbox::is_flushed() const {
-    return live_.empty() && results_.empty() && in_flight_.empty();
+    const auto is_live = [this](const auto& retry) { return retained_.at(retry.first).first_urgency == Urgency::live; };
+    return live_.empty() && results_.empty() && in_flight_.empty() && std::ranges::none_of(retries_, is_live);
 }
 
 }  // namespace pego

@@ -97,7 +97,7 @@ Json alarms_payload(const Profile& profile, std::span<const Value> values, std::
                     std::optional<WallTime> time) {
     Json payload{{"time", nullptr}, {"any", nullptr}};
     payload.update(values_payload(Topic::alarms, profile, values, time));
-    if (!standing.empty() || std::ranges::all_of(values, is_known)) {
+    if (!standing.empty() || (time && std::ranges::all_of(values, is_known))) {
         payload["any"] = !standing.empty();
     }
     Json active = Json::array();
@@ -107,7 +107,7 @@ Json alarms_payload(const Profile& profile, std::span<const Value> values, std::
                           {"code", text_or_null(alarm.code)},
                           {"text", alarm.text},
                           {"severity", alarm.severity},
-                          {"since", format_utc(alarm.since)}});
+                          {"since", format_utc(alarm.since.time)}});
     }
     payload["active"] = std::move(active);
     return payload;
@@ -157,7 +157,7 @@ Json bridge_info_payload(const Settings& settings, const std::map<std::string, I
     return payload;
 }
 
-Json stats_payload(std::span<const BusStats> buses, const JournalStatus& journal, Duration uptime, WallTime time) {
+Json stats_payload(std::span<const BusStats> buses, const GatewayHealth& health, Duration uptime, WallTime time) {
     Json payload{{"time", format_utc(time)}, {"uptime", uptime / 1s}, {"devices_offline", 0}, {"buses", Json::array()}};
     int offline = 0;
     for (const BusStats& bus : buses) {
@@ -173,12 +173,16 @@ Json stats_payload(std::span<const BusStats> buses, const JournalStatus& journal
         payload["buses"].push_back(std::move(entry));
     }
     payload["devices_offline"] = offline;
+    const JournalStatus& journal = health.journal;
     payload["journal"] = {{"enabled", journal.enabled},
                           {"ok", journal.error.empty()},
                           {"error", text_or_null(journal.error)},
                           {"damaged_file", text_or_null(journal.set_aside)},
                           {"unsaved_events", journal.unsaved_events},
                           {"dropped", journal.dropped}};
+    for (const auto& [key, trouble] : {std::pair{"broker", health.broker_trouble}, {"clock", health.clock_trouble}}) {
+        payload[key] = {{"ok", trouble.empty()}, {"error", text_or_null(trouble)}};
+    }
     return payload;
 }
 

@@ -18,6 +18,13 @@ struct Warning {
     bool operator==(const Warning&) const = default;
 };
 
+// Each trouble is empty if there is none.
+struct GatewayHealth {
+    JournalStatus journal;
+    std::string broker_trouble;
+    std::string clock_trouble;
+};
+
 // The values of the points in a topic, in the profile's order.
 std::vector<Value> values_in(Topic topic, const Profile& profile, const Registers& registers);
 
@@ -32,6 +39,6 @@ Json info_payload(const DeviceSettings& device, const Identified& identified, co
 Json result_payload(const CommandResult& result);
 
 Json bridge_info_payload(const Settings& settings, const std::map<std::string, Identified>& identified);
-Json stats_payload(std::span<const BusStats> buses, const JournalStatus& journal, Duration uptime, WallTime time);
+Json stats_payload(std::span<const BusStats> buses, const GatewayHealth& health, Duration uptime, WallTime time);
 
 }  // namespace pego

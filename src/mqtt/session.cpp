@@ -6,20 +6,30 @@
 #include <netinet/tcp.h>
 #include <sys/socket.h>
 
+#include <cstdlib>
+
+#include "mqtt/reasons.hpp"
+#include "support/environment.hpp"
 #include "support/text.hpp"
 
 namespace pego {
 namespace {
 
 constexpr int at_least_once = 1;
-constexpr int first_failure_code = 0x80;
 constexpr std::chrono::seconds broker_patience{10};
 
+int qos_within(const BrokerLimits& limits) {
+    return limits.acknowledges ? at_least_once : 0;
+}
+
+// Paho's own failures are negative, and it marks "no code" with 0xFF.
+bool is_brokers_code(int code) {
+    return code > 0 && code < 0xFF;
+}
+
 std::string paho_uri(const MqttSettings& settings) {
-    const HostAndPort broker = settings.broker().value_or(HostAndPort{});
     // TLS follows the scheme: tcp:// with TLS options would be clear text.
-    return fmt::format("{}://{}:{}", settings.uses_tls() ? "ssl" : "tcp",
-                       contains(broker.host, ':') ? "[" + broker.host + "]" : broker.host, broker.port);
+    return (settings.uses_tls() ? "ssl://" : "tcp://") + to_text(settings.broker().value_or(HostAndPort{}));
 }
 
 mqtt::ssl_options tls_options(const MqttSettings& settings) {
@@ -33,14 +43,16 @@ mqtt::ssl_options tls_options(const MqttSettings& settings) {
     return tls;
 }
 
-mqtt::connect_options connect_options(const MqttSettings& settings, bool v5, const std::optional<Message>& will) {
+mqtt::connect_options connect_options(const MqttSettings& settings, bool v5, const std::optional<Message>& will,
+                                      const BrokerLimits& limits) {
     mqtt::connect_options options;
     // Version 5 has to be named here as well as when the client is created.
     options.set_mqtt_version(v5 ? MQTTVERSION_5 : MQTTVERSION_3_1_1);
     // No stored session: a command queued while we were away would run late.
     options.set_clean_session(!v5);
     options.set_clean_start(v5);
-    options.set_keep_alive_interval(std::chrono::ceil<std::chrono::seconds>(settings.keepalive));
+    const auto keepalive = std::chrono::ceil<std::chrono::seconds>(settings.keepalive);
+    options.set_keep_alive_interval(std::min(keepalive, limits.keepalive.value_or(keepalive)));
     options.set_connect_timeout(broker_patience);
     if (!settings.username.empty()) {
         options.set_user_name(settings.username);
@@ -49,7 +61,8 @@ mqtt::connect_options connect_options(const MqttSettings& settings, bool v5, con
         options.set_password(settings.password);
     }
     if (will) {
-        options.set_will(mqtt::will_options{will->topic, will->payload, at_least_once, will->retained});
+        options.set_will(
+            mqtt::will_options{will->topic, will->payload, qos_within(limits), will->retained && limits.retains});
     }
     if (settings.uses_tls()) {
         options.set_ssl(tls_options(settings));
@@ -67,11 +80,34 @@ void disable_nagle() {
 }
 
 BrokerError connect_failure(const mqtt::exception& error) {
-    constexpr std::array login_codes{4, 5, 0x86, 0x87, 0x8C};
-    if (contains(login_codes, error.get_return_code()) || contains(login_codes, error.get_reason_code())) {
-        return BrokerError{"the broker refused the login (not authorized). Check username and password.", true};
+    const int code = error.get_return_code();
+    if (!is_brokers_code(code)) {
+        return BrokerError{fmt::format("the connection failed ({}).", error.what())};
     }
-    return BrokerError{fmt::format("the connection failed ({}).", error.what())};
+    if (contains(std::array{4, 5, 0x86, reason::not_authorized, 0x8C}, code)) {
+        return BrokerError{"the broker refused the login (not authorized). Check username and password.", code};
+    }
+    return BrokerError{"the broker refused the connection: " + explain_reason(code), code};
+}
+
+BrokerLimits limits_in(const mqtt::properties& properties, BrokerLimits limits) {
+    // Through the C library, since the typed getters differ between the versions of its wrapper.
+    MQTTProperties raw = properties.c_struct();
+    const auto number = [&](MQTTPropertyCodes code) -> std::optional<std::size_t> {
+        if (MQTTProperties_hasProperty(&raw, code) == 0) {
+            return std::nullopt;
+        }
+        const auto value = static_cast<std::uint32_t>(MQTTProperties_getNumericValue(&raw, code));
+        return code == MQTTPROPERTY_CODE_MAXIMUM_PACKET_SIZE ? value : value & 0xFFFFU;
+    };
+    limits.largest_packet = number(MQTTPROPERTY_CODE_MAXIMUM_PACKET_SIZE);
+    limits.most_in_flight = number(MQTTPROPERTY_CODE_RECEIVE_MAXIMUM);
+    if (const auto seconds = number(MQTTPROPERTY_CODE_SERVER_KEEP_ALIVE); seconds > 0U) {
+        limits.keepalive = std::chrono::seconds{*seconds};
+    }
+    limits.retains = limits.retains && number(MQTTPROPERTY_CODE_RETAIN_AVAILABLE) != 0U;
+    limits.acknowledges = limits.acknowledges && number(MQTTPROPERTY_CODE_MAXIMUM_QOS) != 0U;
+    return limits;
 }
 
 Message message_from(const mqtt::message& source) {
@@ -89,6 +125,14 @@ Message message_from(const mqtt::message& source) {
 
 }  // namespace
 
+void use_no_proxy_unasked() {
+    // This is how newer ones are asked.
+    if (environment("PAHO_C_CLIENT_USE_HTTP_PROXY") != "TRUE") {
+        ::unsetenv("http_proxy");
+        ::unsetenv("https_proxy");
+    }
+}
+
 class Session::Client : public mqtt::callback, public mqtt::iaction_listener {
 public:
     Client(const MqttSettings& settings, bool use_v5, Handlers session_handlers)
@@ -96,6 +140,8 @@ public:
           handlers{std::move(session_handlers)},
           paho{paho_uri(settings), settings.client_id, mqtt::create_options{v5 ? MQTTVERSION_5 : MQTTVERSION_DEFAULT}} {
         paho.set_callback(*this);
+        // A DISCONNECT from the broker is not reported as a lost connection.
+        paho.set_disconnected_handler([this](const mqtt::properties&, int code) { handlers.lost(code); });
     }
 
     // Every wait is bounded: some of Paho's never end.
@@ -108,45 +154,60 @@ public:
         }
     }
 
+    void disconnect(const mqtt::disconnect_options& options) {
+        try {
+            paho.disconnect(options)->wait_for(500ms);
+        } catch (const mqtt::exception&) {  // NOLINT(bugprone-empty-catch): then the will speaks for us.
+        }
+    }
+
     const bool v5;
     Handlers handlers;
     mqtt::async_client paho;
 
 private:
     void message_arrived(mqtt::const_message_ptr message) override { handlers.received(message_from(*message)); }
-    void connection_lost(const std::string& /*cause*/) override { handlers.lost(); }
-    void on_success(const mqtt::token& token) override { settle(token); }
+    void connection_lost(const std::string& /*cause*/) override { handlers.lost(std::nullopt); }
+    void on_success(const mqtt::token& token) override {
+        settle(token, v5 && is_brokers_code(token.get_reason_code()) ? int{token.get_reason_code()} : reason::success);
+    }
 
     void on_failure(const mqtt::token& token) override {
-        if (token.get_reason_code() >= first_failure_code && token.get_reason_code() < 0xFF) {
-            settle(token);
+        if (const int code = token.get_reason_code(); v5 && code >= reason::first_failure && is_brokers_code(code)) {
+            settle(token, code);
         } else {
-            handlers.lost();
+            handlers.lost(std::nullopt);
         }
     }
 
-    void settle(const mqtt::token& token) const {
-        const bool accepted = !v5 || token.get_reason_code() < first_failure_code;
-        const auto ticket = static_cast<std::uint32_t>(reinterpret_cast<std::uintptr_t>(token.get_user_context()));
-        const auto* delivery = accepted ? nullptr : dynamic_cast<const mqtt::delivery_token*>(&token);
-        handlers.settled(ticket, accepted, delivery ? delivery->get_message()->get_topic() : "");
+    void settle(const mqtt::token& token, int code) const {
+        handlers.settled(static_cast<std::uint32_t>(reinterpret_cast<std::uintptr_t>(token.get_user_context())), code);
     }
 };
 
 Session::Session(const MqttSettings& settings, MqttProtocol protocol, const std::optional<Message>& will,
-                 Handlers handlers) {
+                 const BrokerLimits& known, Handlers handlers) {
     try {
         client_ = std::make_unique<Client>(settings, protocol == MqttProtocol::v5, std::move(handlers));
-        client_->await(*client_->paho.connect(connect_options(settings, client_->v5, will)));
+        const auto token = client_->paho.connect(connect_options(settings, client_->v5, will, known));
+        client_->await(*token);
+        limits_ = limits_in(token->get_connect_response().get_properties(), known);
     } catch (const mqtt::exception& error) {
         throw connect_failure(error);
     }
     disable_nagle();
 }
 
-Session::~Session() = default;
+// Paho's destructor says a polite goodbye, which would waive the will.
+Session::~Session() {
+    if (client_->v5 && client_->paho.is_connected()) {
+        mqtt::disconnect_options options;
+        options.set_reason_code(mqtt::ReasonCode::DISCONNECT_WITH_WILL_MESSAGE);
+        client_->disconnect(options);
+    }
+}
 
-bool Session::subscribe(const Subscription& subscription) {
+int Session::subscribe(const Subscription& subscription) {
     constexpr bool no_local = true;
     const int qos = subscription.for_commands ? at_least_once : 0;
     try {
@@ -155,10 +216,10 @@ bool Session::subscribe(const Subscription& subscription) {
                                                    mqtt::subscribe_options{no_local, subscription.for_commands});
         client_->await(*token);
         const auto codes = token->get_subscribe_response().get_reason_codes();
-        return codes.empty() || codes.front() < first_failure_code;
+        return codes.empty() ? reason::success : int{codes.front()};
     } catch (const mqtt::exception& error) {
         if (client_->paho.is_connected()) {
-            return false;
+            return is_brokers_code(error.get_reason_code()) ? error.get_reason_code() : reason::first_failure;
         }
         throw BrokerError{fmt::format("the connection was lost ({}).", error.what())};
     }
@@ -172,19 +233,16 @@ void Session::publish(std::uint32_t ticket, const Message& message) {
     try {
         // NOLINTNEXTLINE(performance-no-int-to-ptr): Paho carries a context only as a pointer.
         void* const context = reinterpret_cast<void*>(std::uintptr_t{ticket});
-        client_->paho.publish(
-            mqtt::message::create(message.topic, message.payload, at_least_once, message.retained, properties), context,
-            *client_);
+        client_->paho.publish(mqtt::message::create(message.topic, message.payload, qos_within(limits_),
+                                                    message.retained && limits_.retains, properties),
+                              context, *client_);
     } catch (const mqtt::exception& error) {
         throw BrokerError{fmt::format("the connection was lost ({}).", error.what())};
     }
 }
 
 void Session::say_goodbye() {
-    try {
-        client_->paho.disconnect(0)->wait_for(500ms);
-    } catch (const mqtt::exception&) {  // NOLINT(bugprone-empty-catch): then the will speaks for us.
-    }
+    client_->disconnect({});
 }
 
 MqttProtocol Session::protocol() const {

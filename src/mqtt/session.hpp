@@ -5,19 +5,24 @@
 #include <stdexcept>
 
 #include "config/settings.hpp"
+#include "mqtt/broker_limits.hpp"
 #include "mqtt/message.hpp"
 
 namespace pego {
 
 class BrokerError : public std::runtime_error {
 public:
-    explicit BrokerError(const std::string& cause, bool login_refused = false)
-        : std::runtime_error{cause}, login_refused_{login_refused} {}
-    bool login_refused() const { return login_refused_; }
+    explicit BrokerError(const std::string& cause, std::optional<int> code = std::nullopt)
+        : std::runtime_error{cause}, code_{code} {}
+    // The broker's reason code, if it gave one.
+    std::optional<int> code() const { return code_; }
 
 private:
-    bool login_refused_;
+    std::optional<int> code_;
 };
+
+// Older Pahos send every connection to $http_proxy, whatever $no_proxy says. Call this before any thread starts.
+void use_no_proxy_unasked();
 
 // One connection to the broker, through Paho. It is never reused: Paho's own reconnect is slow, restores no
 // subscription and delivers stale messages.
@@ -26,29 +31,33 @@ public:
     // Paho calls these under a lock of its own, and aborts on an exception: they must only take note.
     struct Handlers {
         std::function<void(Message)> received;
-        std::function<void(std::uint32_t ticket, bool accepted, const std::string& topic)> settled;
-        std::function<void()> lost;
+        std::function<void(std::uint32_t ticket, int code)> settled;
+        // With the broker's reason code, if it gave one.
+        std::function<void(std::optional<int> code)> lost;
         // Asked during waits.
         std::function<bool()> should_give_up;
     };
 
-    // Connects, or throws BrokerError.
-    Session(const MqttSettings& settings, MqttProtocol protocol, const std::optional<Message>& will, Handlers handlers);
+    // Connects within the limits known so far, or throws BrokerError.
+    Session(const MqttSettings& settings, MqttProtocol protocol, const std::optional<Message>& will,
+            const BrokerLimits& known, Handlers handlers);
     Session(const Session&) = delete;
     Session& operator=(const Session&) = delete;
     ~Session();
 
-    // False if the broker's access rules forbid it. This and publish() throw BrokerError.
-    bool subscribe(const Subscription& subscription);
+    // Returns the broker's reason code. This and publish() throw BrokerError.
+    int subscribe(const Subscription& subscription);
     void publish(std::uint32_t ticket, const Message& message);
     // Leaves without the will being sent.
     void say_goodbye();
 
     MqttProtocol protocol() const;
+    const BrokerLimits& limits() const { return limits_; }
 
 private:
     class Client;
     std::unique_ptr<Client> client_;
+    BrokerLimits limits_;
 };
 
 }  // namespace pego

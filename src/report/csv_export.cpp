@@ -69,6 +69,15 @@ private:
     std::string row_;
 };
 
+void add_reading(CsvWriter& csv, const ChosenDevice& device, const Series& series, const Summary& summary) {
+    // Two decimals: with three, a spreadsheet may take the point for a thousands separator.
+    const auto mean = std::llround(static_cast<double>(summary.mean) / 10) * 10;
+    csv.text(device.name).text(device.label).text(series.key).text(series.unit);
+    csv.quantity(summary.min).quantity(std::clamp<Thousandths>(mean, summary.min, summary.max)).quantity(summary.max);
+    csv.quantity(summary.low_limit).quantity(summary.high_limit);
+    csv.number(summary.low_limit || summary.high_limit ? std::to_string(summary.outside_limits.count()) : "");
+}
+
 }  // namespace
 
 void export_readings(const Archive& archive, const Selection& selection, CsvStyle style, std::ostream& out) {
@@ -79,41 +88,45 @@ void export_readings(const Archive& archive, const Selection& selection, CsvStyl
     std::chrono::sys_seconds formatted_start = std::chrono::sys_seconds::min();
     std::string time;
     archive.for_each_summary(selection.days.period(), [&](const Series& series, const Summary& summary) {
-        const ChosenDevice* device = selection.find(series.device);
-        if (!device) {
-            return;
+        if (const ChosenDevice* device = selection.find(series.device)) {
+            if (std::exchange(formatted_start, summary.start) != summary.start) {
+                time = format_with_offset(summary.start);
+            }
+            add_reading(csv.text(time), *device, series, summary);
+            csv.end_row();
         }
-        if (std::exchange(formatted_start, summary.start) != summary.start) {
-            time = format_with_offset(summary.start);
-        }
-        // Two decimals: with three, a spreadsheet may take the point for a thousands separator.
-        const auto mean = std::llround(static_cast<double>(summary.mean) / 10) * 10;
-        csv.text(time).text(device->name).text(device->label).text(series.key).text(series.unit);
-        csv.quantity(summary.min)
-            .quantity(std::clamp<Thousandths>(mean, summary.min, summary.max))
-            .quantity(summary.max);
-        csv.quantity(summary.low_limit).quantity(summary.high_limit);
-        csv.number(summary.low_limit || summary.high_limit ? std::to_string(summary.outside_limits.count()) : "")
-            .end_row();
     });
+}
+
+void export_undated(const Archive& archive, const Selection& selection, CsvStyle style, std::ostream& out) {
+    CsvWriter csv{style,
+                  out,
+                  {"after", "device", "label", "point", "unit", "min", "mean", "max", "low_limit", "high_limit",
+                   "seconds_outside", "wrong_time"}};
+    archive.for_each_undated(selection.days.period(),
+                             [&](const Series& series, const Summary& summary, std::chrono::sys_seconds not_before) {
+                                 if (const ChosenDevice* device = selection.find(series.device)) {
+                                     add_reading(csv.text(format_with_offset(not_before)), *device, series, summary);
+                                     csv.text(format_with_offset(summary.start)).end_row();
+                                 }
+                             });
 }
 
 void export_events(const Archive& archive, const Selection& selection, CsvStyle style, std::ostream& out) {
     CsvWriter csv{style,
                   out,
                   {"time", "device", "label", "type", "key", "code", "severity", "text", "duration", "peak", "old",
-                   "new", "source", "reason", "id"}};
+                   "new", "source", "reason", "id", "clock_wrong"}};
     archive.for_each_event(selection.days.period(), [&](const Event& event) {
         const ChosenDevice* device = selection.find(event.device);
         if (!device) {
             return;
         }
         const Json payload = Json::parse(event.payload, nullptr, false);
-        csv.text(format_with_offset(std::chrono::floor<std::chrono::seconds>(event.time)))
-            .text(device->name)
-            .text(device->label);
-        for (const char* key :
-             {"type", "key", "code", "severity", "text", "duration", "peak", "old", "new", "source", "reason", "id"}) {
+        const std::string time = format_with_offset(std::chrono::floor<std::chrono::seconds>(event.time));
+        csv.text(time).text(device->name).text(device->label);
+        for (const char* key : {"type", "key", "code", "severity", "text", "duration", "peak", "old", "new", "source",
+                                "reason", "id", "clock_wrong"}) {
             csv.field(payload, key);
         }
         csv.end_row();

@@ -67,6 +67,22 @@ void add_readings(Digest& digest, const Archive& archive) {
     }
 }
 
+void add_undated(Digest& digest, const Archive& archive) {
+    archive.for_each_undated(
+        digest.days.period(), [&](const Series& series, const Summary& summary, chrono::sys_seconds not_before) {
+            const auto device =
+                std::ranges::find(digest.devices, series.device, [](const auto& each) { return each.device.name; });
+            if (device == digest.devices.end() || !belongs_in_report(series, archive)) {
+                return;
+            }
+            auto entry = std::ranges::find(device->undated, series, &UndatedDigest::series);
+            if (entry == device->undated.end()) {
+                entry = device->undated.insert(entry, {series, not_before});
+            }
+            entry->figures.add(summary);
+        });
+}
+
 // Pairs each start with its end. `open` maps an alarm's key to its place in `incidents`.
 void follow_event(std::vector<Incident>& incidents, std::map<std::string, std::size_t>& open, const Event& event) {
     const Json payload = Json::parse(event.payload, nullptr, false);
@@ -79,7 +95,8 @@ void follow_event(std::vector<Incident>& incidents, std::map<std::string, std::s
     const Incident incident{.text = key.empty() ? "No contact with the device" : payload.value("text", ""),
                             .is_alarm = !key.empty(),
                             .critical = payload.value("severity", "") == "critical",
-                            .began = time};
+                            .began = time,
+                            .began_undated = payload.contains("clock_wrong")};
     if ((type == "alarm_raised" || type == "offline") && open.emplace(key, incidents.size()).second) {
         incidents.push_back(incident);
     }
@@ -96,8 +113,14 @@ void follow_event(std::vector<Incident>& incidents, std::map<std::string, std::s
     }
     if (const auto place = open.extract(key)) {
         Incident& ended = incidents.at(place.mapped());
-        ended.ended = time;
-        ended.duration = duration.is_number() ? chrono::seconds{duration.get<std::int64_t>()} : time - ended.began;
+        ended.ended = std::max(time, ended.began);
+        ended.ended_undated = incident.began_undated || time < ended.began;
+        if (duration.is_number()) {
+            ended.duration = chrono::seconds{duration.get<std::int64_t>()};
+        } else if (!payload.contains("duration") && !ended.began_undated && !ended.ended_undated) {
+            // Release 0.1.0 did not measure an outage.
+            ended.duration = time - ended.began;
+        }
         ended.peak = payload.contains("peak") ? std::optional{payload["peak"].get<double>()} : std::nullopt;
     }
 }
@@ -146,6 +169,7 @@ Digest make_digest(const Archive& archive, const Selection& selection, chrono::s
         digest.devices.push_back({.device = device});
     }
     add_readings(digest, archive);
+    add_undated(digest, archive);
     add_incidents(digest, archive);
     return digest;
 }

@@ -44,12 +44,23 @@ struct Incident {
     std::optional<std::chrono::sys_seconds> ended;
     std::optional<std::chrono::seconds> duration;
     std::optional<double> peak;
+    // Then the clock was wrong, and the time given is only the last one known to have passed.
+    bool began_undated = false;
+    bool ended_undated = false;
+};
+
+// Readings that were taken while the clock was wrong, and have not been dated since.
+struct UndatedDigest {
+    Series series;
+    std::chrono::sys_seconds not_before;
+    Figures figures;
 };
 
 struct DeviceDigest {
     ChosenDevice device;
     std::vector<SeriesDigest> series;
     std::vector<Incident> incidents;
+    std::vector<UndatedDigest> undated;
 };
 
 // All that a report shows.

@@ -22,7 +22,7 @@ th { border-color: #1c2733; font-size: .9em } tr { break-inside: avoid }
 .text { text-align: left; white-space: normal; overflow-wrap: anywhere } .bad { color: #b3261e; font-weight: bold }
 .days { display: grid; grid-template-columns: repeat(auto-fit, minmax(19rem, 1fr)); gap: 0 1.5rem; align-items: start;
         font-size: .88em }
-.days .text { white-space: nowrap } .wide { overflow-x: auto }
+.days .text { white-space: nowrap } .wide, .days { overflow-x: auto }
 figure { margin: 0; break-inside: avoid } figcaption { font-size: .85em; color: #55616e }
 svg { width: 100% } svg text { font-size: 11px; fill: #55616e } .grid { stroke: #dde2e7 } .gap { fill: #c9ced4 }
 .band { fill: #b9d7f0 } .mean { fill: none; stroke: #0b5cad; stroke-linejoin: round; stroke-linecap: round }
@@ -30,7 +30,7 @@ svg { width: 100% } svg text { font-size: 11px; fill: #55616e } .grid { stroke: 
 .sign { display: flex; gap: 2rem; margin-top: 3.5rem } .sign span { flex: 1; border-top: 1px solid; font-size: .85em }
 @page { margin: 14mm }
 @media print { body { margin: 0; padding: 0; max-width: none; font-size: 11.5px } section { break-before: page }
-               h2 { margin-top: 0 } a { text-decoration: none } .wide { overflow: visible } }
+               h2 { margin-top: 0 } a { text-decoration: none } .wide, .days { overflow: visible } }
 )";
 
 std::string escaped(std::string_view text) {
@@ -146,6 +146,24 @@ void write_days(const SeriesDigest& series, const Digest& digest, std::ostream& 
     out << "</div>\n";
 }
 
+std::string moment(std::chrono::sys_seconds time, bool is_undated) {
+    const std::string text = format_in_zone(time, "%Y-%m-%d %H:%M %Z");
+    return is_undated ? fmt::format("after {} (the clock was wrong)", text) : text;
+}
+
+void write_undated(const Digest& digest, std::ostream& out) {
+    for (const DeviceDigest& device : digest.devices) {
+        for (const auto& [series, not_before, figures] : device.undated) {
+            fmt::print(out,
+                       "<p class=\"bad\">{}, {}: {} of readings are not in the figures above. They were taken {}: "
+                       "minimum {}, mean {}, maximum {}; out of limits: {}.</p>\n",
+                       escaped(device.device.label), heading(series), spoken(figures.recorded),
+                       moment(not_before, true), tenths(figures.min), tenths(figures.mean()), tenths(figures.max),
+                       spoken(figures.outside_limits));
+        }
+    }
+}
+
 void write_incidents(const DeviceDigest& device, std::ostream& out) {
     out << "<h3>Alarms and interruptions</h3>\n";
     if (device.incidents.empty()) {
@@ -154,12 +172,13 @@ void write_incidents(const DeviceDigest& device, std::ostream& out) {
     }
     out << R"(<div class="wide"><table><thead><tr><th class="text">What</th><th>Began</th><th>Ended</th><th>Lasted</th><th>Peak</th></tr></thead>)";
     for (const Incident& incident : device.incidents) {
-        constexpr const char* pattern = "%Y-%m-%d %H:%M %Z";
-        fmt::print(out, "<tr><td class=\"text{}\">{}</td>{}{}{}{}</tr>\n", incident.critical ? " bad" : "",
-                   escaped(incident.text), cell(format_in_zone(incident.began, pattern)),
-                   cell(incident.ended ? format_in_zone(*incident.ended, pattern) : "not ended", !incident.ended),
-                   cell(incident.duration ? spoken(std::max<std::chrono::seconds>(1s, *incident.duration)) : ""),
-                   cell(incident.peak ? tenths(*incident.peak) + " °C" : ""));
+        const std::string unknown_length = incident.ended ? "unknown" : "";
+        fmt::print(
+            out, "<tr><td class=\"text{}\">{}</td>{}{}{}{}</tr>\n", incident.critical ? " bad" : "",
+            escaped(incident.text), cell(moment(incident.began, incident.began_undated)),
+            cell(incident.ended ? moment(*incident.ended, incident.ended_undated) : "not ended", !incident.ended),
+            cell(incident.duration ? spoken(std::max<std::chrono::seconds>(1s, *incident.duration)) : unknown_length),
+            cell(incident.peak ? tenths(*incident.peak) + " °C" : ""));
     }
     out << "</table></div>\n";
 }
@@ -196,6 +215,7 @@ void write_report(const Digest& digest, const std::string& title, std::ostream& 
 )",
                escaped(title), dates, style, format_in_zone(digest.made, "%Y-%m-%d %H:%M %Z"), PEGO_VERSION);
     write_overview(digest, out);
+    write_undated(digest, out);
     out << R"(<p class="note">The values are those of the controllers' own probes, and the limits are the controllers' alarm
 limits as they stood at each time. Recorded is the share of intervals that hold a reading; nothing is filled in.
 This record supports HACCP paperwork. It does not come from a recorder certified to EN 12830.</p>

@@ -16,8 +16,7 @@ public:
     std::optional<std::string> admit(const std::string& subject, const std::string& message, Instant now);
     std::optional<std::string> admit(const std::string& message, Instant now) { return admit(message, message, now); }
 
-    // The last message of each subject that has fallen silent while held back, oldest first. Without these, the
-    // log could end on "online" for a device that is not.
+    // The last message of each subject that has fallen silent while held back, oldest first.
     std::vector<std::string> take_overdue(Instant now);
 
 private:

@@ -60,7 +60,10 @@ LocalMinute Now::local() const {
 }
 
 Now Now::operator+(Duration elapsed) const {
-    return {instant + elapsed, wall + chrono::floor<chrono::milliseconds>(elapsed), utc_offset};
+    // The wall clock's milliseconds tick with the steady clock's, so that many small steps do not part the two.
+    const auto ticks =
+        chrono::floor<chrono::milliseconds>(instant + elapsed) - chrono::floor<chrono::milliseconds>(instant);
+    return {instant + elapsed, wall + ticks, utc_offset};
 }
 
 Instant steady_now() {
@@ -68,14 +71,20 @@ Instant steady_now() {
 }
 
 Now read_clocks() {
-    const WallTime wall = chrono::floor<chrono::milliseconds>(chrono::system_clock::now());
+    Instant instant;
+    WallTime wall;
+    // A stall between the two readings would look as if the wall clock had been set.
+    do {
+        instant = steady_now();
+        wall = chrono::floor<chrono::milliseconds>(chrono::system_clock::now());
+    } while (steady_now() - instant > 100ms);
     // This runs around every frame, and a zone's offset changes only on the minute.
     static thread_local chrono::sys_time<chrono::minutes> known_for = chrono::sys_time<chrono::minutes>::min();
     static thread_local chrono::seconds utc_offset{};
     if (const auto minute = chrono::floor<chrono::minutes>(wall); std::exchange(known_for, minute) != minute) {
         utc_offset = chrono::seconds{in_local_zone(minute).tm_gmtoff};
     }
-    return {steady_now(), wall, utc_offset};
+    return {instant, wall, utc_offset};
 }
 
 std::tm in_local_zone(chrono::sys_seconds time) {
@@ -90,6 +99,14 @@ std::string format_utc(WallTime time) {
     const chrono::hh_mm_ss clock{time - day};
     return fmt::format("{}T{:02}:{:02}:{:02}.{:03}Z", format_date(day), clock.hours().count(), clock.minutes().count(),
                        clock.seconds().count(), clock.subseconds().count());
+}
+
+std::optional<WallTime> parse_utc(std::string_view text) {
+    const auto minute = has_shape(text, "0000-00-00T00:00:00.000Z") ? parse_local(text, 0s) : std::nullopt;
+    if (!minute) {
+        return std::nullopt;
+    }
+    return WallTime{minute->time_since_epoch()} + digits_at(text, 17, 2) * 1s + digits_at(text, 20, 3) * 1ms;
 }
 
 std::string format_local(LocalMinute time) {

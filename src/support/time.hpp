@@ -36,6 +36,8 @@ std::tm in_local_zone(std::chrono::sys_seconds time);
 
 // "2026-01-31T06:30:00.000Z"
 std::string format_utc(WallTime time);
+// The reverse, of exactly that form.
+std::optional<WallTime> parse_utc(std::string_view text);
 // "2026-01-31T06:30"
 std::string format_local(LocalMinute time);
 // An ISO 8601 date and time. One that names its zone is moved to `utc_offset`.

@@ -80,8 +80,10 @@ def test_mqtt_311_works_by_choice_or_by_fallback(site, broker, mqtt, line, proto
     mqtt.publish("freezer/set/standby", "on", retain=True).wait_for_publish()
     cable = site.cable(broker)
     cable.refuses_v5 = only_old
-    start(site, cable, line, mqtt={"protocol": protocol}).logs("with MQTT 3.1.1")
+    gateway = start(site, cable, line, mqtt={"protocol": protocol})
+    gateway.logs("with MQTT 3.1.1")
     mqtt.ready("freezer")
+    assert bool(re.search("warning: .* fallen back to MQTT 3.1.1", gateway.log)) == only_old
     mqtt.latest("freezer/result", error="retained")
     assert mqtt.command("freezer/set/light", "on")["ok"]
     assert line.writes() == [(1536, 0x0202)]
@@ -130,7 +132,7 @@ def test_a_refused_login_is_named_once_and_polling_goes_on(site, strict_broker, 
 def test_an_event_that_the_broker_forbids_is_named_and_kept(site, strict_broker, line):
     line.words[1][1282] = 0x10
     gateway = start(site, strict_broker, line, mqtt={"username": "viewer", "password": PASSWORD})
-    gateway.logs("refused a message on pego/")
+    gateway.logs("refused a message on pego/freezer/event: not authorized")
     eventually(lambda: site.query("SELECT 1 FROM events"), "the event")
     gateway.stop()
     assert site.query("SELECT delivered FROM events") == [(0,)]

@@ -1,14 +1,12 @@
 """Noise, dead units, vanishing adapters, and every kind of port."""
 
-import glob
 import os
 import struct
-import time
 from dataclasses import replace
 
 import pytest
 from harness.manuals import ECP202, NANO_4CK
-from harness.process import IS_SANITIZED, eventually, free_port, is_listening, pego2mqtt
+from harness.process import eventually, free_port, is_listening, pego2mqtt
 from harness.scripted_line import with_crc
 from harness.site import bus
 
@@ -172,28 +170,29 @@ def test_modbus_tcp_against_pymodbus(site, broker, mqtt):
     mqtt.latest("freezer/availability", "offline")
 
 
-@pytest.mark.skipif(IS_SANITIZED, reason="libfaketime and the sanitizers both want to be loaded first")
-def test_the_wall_clock_may_jump_a_year_either_way(site, broker, mqtt):
-    line, offset = site.scripted_line({1: ECP202}), site.folder / "offset"
-    offset.write_text("+0d")
-    faketime = {
-        "LD_PRELOAD": glob.glob("/usr/lib/*/faketime/libfaketimeMT.so.1")[0],
-        "FAKETIME_TIMESTAMP_FILE": str(offset),
-        "FAKETIME_NO_CACHE": "1",
-        "FAKETIME_DONT_FAKE_MONOTONIC": "1",
-    }
-    site.gateway(broker, bus(line.port, {"freezer": 1}), env=faketime)
+def test_a_flood_of_get_starves_no_other_device(site, broker, mqtt):
+    simulator = site.simulator("1-2=ecp202", baud=9600)
+    site.gateway(broker, simulator.bus({"freezer": 1, "other": 2}))
+    mqtt.ready("freezer", "other")
+
+    def flood():
+        mqtt.publish("freezer/get", qos=0)
+        return mqtt.all("other/event") and mqtt.all("freezer/event")
+
+    for _ in range(50):
+        flood()
+    for address in (1, 2):
+        simulator.set(address, "E8", "on")
+    eventually(flood, "both alarms")
+
+
+def test_the_rooms_of_a_port_that_hangs_in_the_kernel_go_offline(site, broker, mqtt):
+    gateway = site.gateway(broker, bus(site.scripted_line({1: ECP202}).port, {"freezer": 1}))
     mqtt.ready("freezer")
-    for days, alarms in ((366, 0x10), (-366, 0x20), (0, 0)):
-        (new := site.folder / "new-offset").write_text(f"{days:+}d")
-        new.replace(offset)
-        line.words[1][1282] = alarms
-        year = time.strftime("%Y", time.gmtime(time.time() + days * 86400))
-        mqtt.latest("freezer/alarms", lambda doc, year=year: doc["time"].startswith(year), any=alarms != 0)
-        assert mqtt.command("freezer/set/light", "on")["ok"]
-    mqtt.event("freezer", type="alarm_cleared", code="EL")
-    ids = [event["id"] for event in mqtt.all("freezer/event")]
-    assert ids == sorted(set(ids))
+    with gateway.frozen_thread("bus"):
+        eventually(lambda: mqtt.all("freezer/event"), "the news", patience=90)
+        mqtt.latest("freezer/availability", "offline")
+    mqtt.event("freezer", type="online")
 
 
 def test_an_absent_adapter_is_tried_again_with_no_broker_to_stir_the_bus(site, broker):

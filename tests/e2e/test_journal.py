@@ -1,6 +1,8 @@
 """No event is lost, whatever happens to the broker, the daemon or the disk."""
 
+import fcntl
 import json
+import os
 import random
 import resource
 import signal
@@ -10,7 +12,7 @@ from contextlib import closing
 
 import pytest
 from harness.manuals import ECP202
-from harness.process import eventually, pego2mqtt
+from harness.process import PROGRAM, Process, eventually, pego2mqtt
 from harness.site import bus
 
 HIGH_TEMPERATURE, DOOR = 0x10, 0x40
@@ -126,6 +128,53 @@ def test_a_disk_that_hangs_holds_up_neither_polling_nor_live_alarms(site, broker
         assert mqtt.command("freezer/set/light", "on")["ok"]
         mqtt.event("freezer", type="alarm_raised")
     assert eventually(lambda: stored_events(site))[0]["code"] == "EH"
+
+
+def test_a_disk_that_never_answers_is_shown_and_holds_up_no_event(site, broker, mqtt, line):
+    gateway = start(site, broker, line)
+    mqtt.ready("freezer")
+    with gateway.frozen_thread("journal"):
+        line.words[1][1282] = HIGH_TEMPERATURE
+        event = mqtt.event("freezer", type="alarm_raised")
+        mqtt.latest("bridge/stats", lambda stats: stats["journal"]["error"] == "the disk does not answer")
+    mqtt.latest("bridge/stats", lambda stats: stats["journal"]["ok"])
+    assert eventually(lambda: stored_events(site)) == mqtt.all("freezer/event") == [event]
+
+
+def test_a_log_that_nobody_reads_holds_up_no_alarm(site, broker, mqtt, line):
+    os.mkfifo(log := site.folder / "log")
+    reader = os.open(log, os.O_RDONLY | os.O_NONBLOCK)
+    fcntl.fcntl(reader, fcntl.F_SETPIPE_SZ, 4096)
+    config = site.settings(broker.url, bus(line.port, {"freezer": 1}, poll_interval="0s"), log={"level": "debug"})
+    gateway = site.keep(Process([PROGRAM, "run", "--config", config], log))
+    eventually(lambda: len(line.requests) > 300, "far more frames than the pipe holds")
+    line.words[1][1282] = HIGH_TEMPERATURE
+    mqtt.event("freezer", type="alarm_raised")
+    gateway.stop(signal.SIGKILL)
+    os.close(reader)
+
+
+def test_an_alarm_that_ended_during_a_stop_is_cleared_once_a_full_disk_has_room(site, broker, mqtt, line):
+    line.words[1][1282] = HIGH_TEMPERATURE
+    gateway = start(site, broker, line)
+    raised = mqtt.event("freezer", type="alarm_raised")
+    gateway.stop()
+
+    line.words[1][1282], unlimited = 0, resource.RLIM_INFINITY
+    gateway.command[:0] = ["prlimit", "--fsize=4000:unlimited"]
+    gateway.start()
+    mqtt.latest("bridge/stats", lambda stats: stats["journal"]["error"])
+    resource.prlimit(gateway.process.pid, resource.RLIMIT_FSIZE, (unlimited, unlimited))
+    assert mqtt.event("freezer", type="alarm_cleared")["since"] == raised["time"]
+
+
+def test_without_a_journal_a_device_that_is_dead_at_the_start_shows_no_old_alarms(site, broker, mqtt, line):
+    gateway = start(site, broker, line, journal={"enabled": False})
+    mqtt.latest("freezer/alarms", any=False)
+    gateway.stop()
+    del line.words[1]
+    gateway.start()
+    mqtt.latest("freezer/alarms", any=None, active=[])
 
 
 def test_a_folder_that_cannot_be_written_is_shown_and_stops_nothing(site, broker, mqtt, line):

@@ -83,7 +83,7 @@ def test_every_parameter_is_written_to_its_own_register(site, broker, mqtt, manu
     expected = []
     for row in manual.writable:
         if row.name not in ("clock", "steam_forcing"):
-            peer.set(row.register, row.raw + 1)
+            peer.set(row.register, 20000 + row.register)
             assert mqtt.command(f"unit/set/{row.name}", row.value)["value"] == row.value, row
             expected.append((row.register, row.raw & 0xFFFF))
     for bit, name in manual.bits.get(1536, {}).items():

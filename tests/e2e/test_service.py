@@ -1,6 +1,5 @@
 """The systemd unit, the notifications, and `cmake --install`."""
 
-import ctypes
 import os
 import re
 import select
@@ -11,8 +10,6 @@ from pathlib import Path
 import pytest
 from harness.process import PROGRAM, eventually, pego2mqtt
 from harness.site import bus
-
-PTRACE_SEIZE, PTRACE_INTERRUPT, PTRACE_DETACH, WAIT_FOR_ANY_THREAD = 0x4206, 0x4207, 17, 0x40000000
 
 
 @pytest.fixture(scope="module")
@@ -53,16 +50,8 @@ def test_the_watchdog_is_fed_only_while_every_bus_loop_is_alive(site):
         "WATCHDOG=1",
     ]
 
-    # Freezes one thread of our own child, as a stuck driver would.
-    tasks = Path(f"/proc/{gateway.process.pid}/task")
-    thread = int(eventually(lambda: [t.name for t in tasks.iterdir() if (t / "comm").read_text() == "bus\n"])[0])
-    ptrace = ctypes.CDLL(None).ptrace
-    assert ptrace(PTRACE_SEIZE, thread, None, None) == ptrace(PTRACE_INTERRUPT, thread, None, None) == 0
-    os.waitpid(thread, WAIT_FOR_ANY_THREAD)
-    try:
+    with gateway.frozen_thread("bus"):
         eventually(lambda: next_word(patience=2) is None, "the watchdog to starve")
-    finally:
-        assert ptrace(PTRACE_DETACH, thread, None, None) == 0
     assert next_word() == "WATCHDOG=1"
 
     gateway.process.terminate()

@@ -1,9 +1,11 @@
+import ctypes
 import json
 import os
 import signal
 import socket
 import subprocess
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -129,6 +131,23 @@ class Process:
     def status(self, field):
         lines = Path(f"/proc/{self.process.pid}/status").read_text().splitlines()
         return int(next(line for line in lines if line.startswith(field + ":")).split()[1])
+
+    @contextmanager
+    def frozen_thread(self, name):
+        """Stops one thread of our own child, as a stuck driver or disk would."""
+        seize, interrupt, detach, any_thread = 0x4206, 0x4207, 17, 0x40000000
+        tasks, ptrace = Path(f"/proc/{self.process.pid}/task"), ctypes.CDLL(None).ptrace
+
+        def named():
+            return [int(task.name) for task in tasks.iterdir() if (task / "comm").read_text().strip() == name]
+
+        thread = eventually(named, f"a thread called {name}")[0]
+        assert ptrace(seize, thread, None, None) == ptrace(interrupt, thread, None, None) == 0
+        os.waitpid(thread, any_thread)
+        try:
+            yield
+        finally:
+            assert ptrace(detach, thread, None, None) == 0
 
     def descriptors(self):
         return len(os.listdir(f"/proc/{self.process.pid}/fd"))

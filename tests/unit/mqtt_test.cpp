@@ -1,6 +1,5 @@
 #include "fixtures.hpp"
 #include "mqtt/command_parser.hpp"
-#include "mqtt/outbox.hpp"
 #include "mqtt/topics.hpp"
 
 namespace pego::test {
@@ -48,62 +47,6 @@ TEST(Topics, AResponseTopicCannotBeAWildcardACommandOrAReading) {
          {"", "a/#", "a/+/b", "$SYS/x", "a\x01", "a\xFF", "pego/a/f/set/r0", "pego/a/f/state", "pego/a/f/event"}) {
         EXPECT_FALSE(topics.is_safe_response_topic(topic)) << topic;
     }
-}
-
-// Acknowledges each at once.
-std::vector<std::string> drain(Outbox& outbox, Instant now = noon().instant) {
-    std::vector<std::string> sent;
-    while (const auto parcel = outbox.next(now)) {
-        sent.push_back(parcel->message.topic + "=" + parcel->message.payload);
-        outbox.settle(parcel->ticket, true, now);
-    }
-    return sent;
-}
-
-TEST(Outbox, SendsOnlyTheNewestOfATopicAndAllAgainOnReconnecting) {
-    Outbox outbox;
-    outbox.retain("config", "c", Outbox::Urgency::bulk);
-    outbox.retain("state", "1");
-    outbox.retain("state", "2");
-    EXPECT_THAT(drain(outbox), ElementsAre("state=2", "config=c"));
-    outbox.connection_lost();
-    EXPECT_THAT(drain(outbox), ElementsAre("state=2", "config=c"));
-}
-
-TEST(Outbox, KeepsTenInFlightAndPutsUnacknowledgedEventsBackInOrder) {
-    Outbox outbox;
-    for (int id = 1; id <= 12; ++id) {
-        outbox.add_event(id, {"e", std::to_string(id)});
-    }
-    std::vector<std::uint32_t> tickets;
-    while (const auto parcel = outbox.next(noon().instant)) {
-        tickets.push_back(parcel->ticket);
-    }
-    ASSERT_EQ(tickets.size(), 10U);
-    EXPECT_EQ(outbox.settle(tickets[0], true, noon().instant), 1);
-    outbox.connection_lost();
-    EXPECT_EQ(outbox.settle(tickets[1], true, noon().instant), std::nullopt);
-    const auto sent = drain(outbox);
-    EXPECT_EQ(std::tuple(sent.size(), sent.front(), sent.back()), std::tuple(11U, "e=2", "e=12"));
-}
-
-TEST(Outbox, TriesARefusedEventAgainLater) {
-    Outbox outbox;
-    outbox.add_event(1, {"e", "1"});
-    EXPECT_EQ(outbox.settle(outbox.next(noon().instant)->ticket, false, noon().instant), std::nullopt);
-    EXPECT_THAT(drain(outbox), IsEmpty());
-    EXPECT_THAT(drain(outbox, noon().instant + 10s), ElementsAre("e=1"));
-}
-
-TEST(Outbox, AFloodOfResultsIsBoundedAndDelaysNoAlarm) {
-    Outbox outbox;
-    for (int i = 0; i < 5000; ++i) {
-        outbox.add_result({"result", std::string(4000, 'x')});
-    }
-    outbox.retain("alarms", "on");
-    const auto sent = drain(outbox);
-    EXPECT_LE(sent.size() * 4000, Outbox::most_result_bytes);
-    EXPECT_LE(std::ranges::find(sent, "alarms=on") - sent.begin(), 1);
 }
 
 }  // namespace

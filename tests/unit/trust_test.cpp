@@ -11,9 +11,7 @@ bool is_read(const Request& request) {
 }
 
 Rig::Delivery exception(const Request& request, Rig::Delivery reply, int code) {
-    const Bytes asked = request_message(request);
-    reply.bytes =
-        with_crc({asked[0], static_cast<std::uint8_t>(asked[1] | exception_flag), static_cast<std::uint8_t>(code)});
+    reply.bytes = exception_frame(request, code);
     return reply;
 }
 
@@ -145,6 +143,19 @@ TEST(LostReads, OfParametersAreNotLeftNullUntilTheNextPass) {
     rig.run_for(15s);
     EXPECT_EQ(rig.value(1, "A2"), Value{});
     EXPECT_LE(rig.run_until([&] { return rig.value(1, "A2") == Value{-12}; }), 30s);
+}
+
+TEST(LostReads, OfTheAlarmsDoNotMakeAFaultyProbeSound) {
+    Rig rig{{"ecp202"}};
+    rig.unit(1).put("room_probe_fault", 1);
+    rig.warm_up();
+    rig.drop_replies(1000, reads(1, 1280));
+    rig.run_for(1min);
+    EXPECT_EQ(rig.value(1, "E0"), Value{});
+    EXPECT_EQ(rig.value(1, "room_temperature"), Value{});
+    rig.unit(1).put("room_probe_fault", 0);
+    rig.fault = nullptr;
+    EXPECT_LE(rig.run_until([&] { return rig.value(1, "room_temperature") == Value{-17.2}; }), 6s);
 }
 
 TEST(DisabledInputs, AreNeverANumber) {

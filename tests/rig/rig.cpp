@@ -83,12 +83,6 @@ CommandResult Rig::set(int address, const std::string& point, const std::string&
     return command(address, {{point, value}}).at(0);
 }
 
-void Rig::drop_replies(int count, Matcher matches) {
-    fault = [count, matches = std::move(matches)](const Request& request, const Delivery& reply) mutable {
-        return matches(request) && count-- > 0 ? std::vector<Delivery>{} : std::vector{reply};
-    };
-}
-
 Value Rig::value(int address, std::string_view key) const {
     for (const auto& [place, reading] : latest_) {
         const Point* point = reading.profile->find(key);

@@ -8,6 +8,8 @@
 
 namespace pego::test {
 
+using Matcher = std::function<bool(const Request&)>;
+
 // All that lies between the gateway's port and simulated devices, on a simulated clock: an adapter, a serial device
 // server or a Modbus TCP gateway, as the line's `port` says, and the wire behind it.
 class Wire {
@@ -48,6 +50,8 @@ public:
     int times_opened = 0;
 
     PortOpener opener();
+    // Makes the next `count` replies to requests that `matches` vanish.
+    void drop_replies(int count, Matcher matches);
 
 private:
     class SimulatedPort;
@@ -65,5 +69,8 @@ private:
     int last_to_reply_ = 0;
     Instant last_reply_at_;
 };
+
+// The frame with which a device refuses `request`.
+Bytes exception_frame(const Request& request, int code);
 
 }  // namespace pego::test

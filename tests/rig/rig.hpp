@@ -45,8 +45,7 @@ public:
     // Runs until each assignment has its result.
     std::vector<CommandResult> command(int address, std::vector<Assignment> assignments);
     CommandResult set(int address, const std::string& point, const std::string& value);
-    // Makes the next `count` replies to requests that `matches` vanish.
-    void drop_replies(int count, std::function<bool(const Request&)> matches);
+    void drop_replies(int count, Matcher matches) { wire.drop_replies(count, std::move(matches)); }
 
     // As last published.
     Value value(int address, std::string_view key) const;
@@ -78,7 +77,6 @@ private:
     std::set<std::string> online_;
 };
 
-using Matcher = std::function<bool(const Request&)>;
 Matcher reads(int unit, int first_register);
 Matcher writes_to(int unit, int address);
 Matcher to_unit(int unit);

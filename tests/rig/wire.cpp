@@ -19,6 +19,10 @@ Bytes exception_to(const Bytes& frame, std::uint8_t code) {
 
 }  // namespace
 
+Bytes exception_frame(const Request& request, int code) {
+    return with_crc(exception_to(request_message(request), static_cast<std::uint8_t>(code)));
+}
+
 class Wire::SimulatedPort : public Port {
 public:
     SimulatedPort(Wire& wire, LineSettings line)
@@ -72,6 +76,12 @@ PortOpener Wire::opener() {
                                                    ? on_its_way_.end()
                                                    : on_its_way_.upper_bound(now_->instant));
         return std::make_unique<SimulatedPort>(*this, line);
+    };
+}
+
+void Wire::drop_replies(int count, Matcher matches) {
+    fault = [count, matches = std::move(matches)](const Request& request, const Delivery& reply) mutable {
+        return matches(request) && count-- > 0 ? std::vector<Delivery>{} : std::vector{reply};
     };
 }
 

@@ -1,0 +1,186 @@
+#include "events/calendar.hpp"
+
+#include <algorithm>
+
+#include "support/json.hpp"
+
+namespace pego {
+namespace {
+
+namespace chrono = std::chrono;
+
+// Before this program was written.
+constexpr WallTime earliest_true_time = chrono::sys_days{chrono::year{2026} / 1 / 1};
+// A router that lost its power too serves its own stale time, at first.
+constexpr Duration synchronised_long_enough = 1h;
+// A clock that has run this long with nothing against it is more likely spoilt by a hand than mended.
+constexpr Duration longest_unnoticed_error = 7 * 24h;
+constexpr std::size_t most_eras_kept = 100;
+
+chrono::milliseconds since_boot(Instant instant) {
+    return chrono::floor<chrono::milliseconds>(instant.time_since_epoch());
+}
+
+chrono::milliseconds milliseconds_in(const Json& json) {
+    return chrono::milliseconds{json.get<std::int64_t>()};
+}
+
+}  // namespace
+
+Calendar::Calendar(std::string boot_id, const Now& now)
+    : boot_id_{std::move(boot_id)},
+      offset_{now.wall.time_since_epoch() - since_boot(now.instant)},
+      now_{now.wall},
+      record_end_{earliest_true_time} {
+    begin_era(now.instant);
+}
+
+void Calendar::begin_era(Instant now) {
+    // Unlike a count, this needs nothing from the disk and still differs from the ids of other runs.
+    const EraId id = std::max(era(), EraId{since_boot(now).count()}) + 1;
+    doubtful_.push_back({id, offset_, now, record_end_, now_ < record_end_ - tolerance});
+    if (doubtful_.size() > most_eras_kept) {
+        doubtful_.erase(doubtful_.begin());
+    }
+}
+
+Calendar::Change Calendar::recall(const std::string& stored, std::optional<WallTime> record_end, const Now& now,
+                                  bool is_synchronised) {
+    Change change = observe(now, is_synchronised);
+    has_recalled_ = true;
+    bool has_history = false;
+    std::vector<Era> earlier;
+    try {
+        const Json json = Json::parse(stored);
+        record_end = WallTime{milliseconds_in(json.at("record_end"))};
+        has_history = true;
+        if (json.at("boot") == boot_id_ && milliseconds_in(json.at("uptime")) <= since_boot(now.instant)) {
+            if (const Json& offset = json.at("trusted_offset"); !offset.is_null()) {
+                trusted_offset_ = milliseconds_in(offset);
+            }
+            for (const Json& each : json.at("eras")) {
+                earlier.push_back({each.at("id"), milliseconds_in(each.at("offset")),
+                                   Instant{milliseconds_in(each.at("began"))},
+                                   WallTime{milliseconds_in(each.at("not_before"))}, each.at("began_wrong")});
+            }
+        }
+    } catch (const Json::exception&) {
+        earlier.clear();
+    }
+    record_end_ = std::max(record_end_, record_end.value_or(record_end_));
+    for (Era& each : doubtful_) {
+        each.not_before = std::max(each.not_before, record_end.value_or(each.not_before));
+        each.began_wrong = WallTime{since_boot(each.began) + each.offset} < each.not_before - tolerance;
+    }
+    doubtful_.insert(doubtful_.begin(), earlier.begin(), earlier.end());
+
+    bool is_right = !has_history && !is_wrong();
+    if (doubtful_.size() > 1) {
+        const Offset previous = doubtful_.at(doubtful_.size() - 2).offset;
+        is_right = is_right || (chrono::abs(offset_ - previous) > tolerance && is_correction(previous, now.instant));
+    } else if (trusted_offset_) {
+        is_right = chrono::abs(offset_ - *trusted_offset_) <= tolerance && !is_wrong();
+    }
+    change.redatings = is_right ? trust(now.instant, false) : trust_if_synchronised(now.instant, is_synchronised);
+    return change;
+}
+
+Calendar::Change Calendar::observe(const Now& now, bool is_synchronised) {
+    record_end_ = std::max(record_end_, date(now.instant));
+    const Offset previous = std::exchange(offset_, now.wall.time_since_epoch() - since_boot(now.instant));
+    now_ = now.wall;
+    Change change{.clock_was_set = chrono::abs(offset_ - previous) > tolerance};
+    if (change.clock_was_set) {
+        const bool was_doubtful = !doubtful_.empty();
+        begin_era(now.instant);
+        if (has_recalled_ && was_doubtful && is_correction(previous, now.instant)) {
+            change.redatings = trust(now.instant, false);
+            return change;
+        }
+    } else if (doubtful_.empty()) {
+        trusted_offset_ = offset_;
+    }
+    change.redatings = trust_if_synchronised(now.instant, is_synchronised);
+    return change;
+}
+
+// Whether setting a doubtful clock, which stood at `previous`, has put it right.
+bool Calendar::is_correction(Offset previous, Instant now) const {
+    const Era& first = doubtful_.front();
+    if (now_ < first.not_before - tolerance) {
+        return false;
+    }
+    if (trusted_offset_ && chrono::abs(offset_ - *trusted_offset_) < 1min) {
+        return true;
+    }
+    // A stale clock is behind.
+    return offset_ > previous && (first.began_wrong || now - first.began < longest_unnoticed_error);
+}
+
+std::vector<Redating> Calendar::trust_if_synchronised(Instant now, bool is_synchronised) {
+    synchronised_since_ = is_synchronised ? std::min(synchronised_since_, now) : never;
+    if (!is_synchronised || !has_recalled_ || doubtful_.empty()) {
+        return {};
+    }
+    const Era& last = doubtful_.back();
+    const bool contradicts_record =
+        WallTime{since_boot(last.began) + offset_} < doubtful_.front().not_before - tolerance;
+    if (!contradicts_record) {
+        return trust(now, false);
+    }
+    const bool has_lasted = now - std::max(synchronised_since_, last.began) >= synchronised_long_enough;
+    return has_lasted && now_ >= earliest_true_time ? trust(now, true) : std::vector<Redating>{};
+}
+
+std::vector<Redating> Calendar::trust(Instant now, bool overrules_record) {
+    const WallTime not_before = overrules_record ? earliest_true_time : doubtful_.front().not_before;
+    // A crystal drifts by up to 17 s a day, and that is no reason to move a record.
+    const auto drift = chrono::floor<Offset>((now - doubtful_.front().began) / 5000);
+    std::vector<Redating> redatings;
+    for (const Era& each : std::exchange(doubtful_, {})) {
+        const Offset shift = offset_ - each.offset;
+        redatings.push_back(
+            {each.id, chrono::abs(shift) > tolerance + drift ? shift : Offset{}, not_before, each.began_wrong});
+    }
+    trusted_offset_ = offset_;
+    record_end_ = std::max(now_, overrules_record ? now_ : not_before);
+    return redatings;
+}
+
+std::string Calendar::serialize() const {
+    Json eras = Json::array();
+    for (const Era& each : doubtful_) {
+        eras.push_back({{"id", each.id},
+                        {"offset", each.offset.count()},
+                        {"began", since_boot(each.began).count()},
+                        {"not_before", each.not_before.time_since_epoch().count()},
+                        {"began_wrong", each.began_wrong}});
+    }
+    return dump({{"boot", boot_id_},
+                 {"uptime", (now_.time_since_epoch() - offset_).count()},
+                 {"record_end", std::max(record_end_, now_).time_since_epoch().count()},
+                 {"trusted_offset", trusted_offset_ ? Json(trusted_offset_->count()) : Json()},
+                 {"eras", eras}});
+}
+
+WallTime Calendar::date(Instant instant) const {
+    return WallTime{since_boot(instant) + offset_};
+}
+
+WallTime Calendar::not_before(EraId era) const {
+    const auto found = std::ranges::find(doubtful_, era, &Era::id);
+    return found == doubtful_.end() ? WallTime{} : found->not_before;
+}
+
+std::optional<chrono::seconds> Calendar::time_since(const Onset& onset, Instant now) const {
+    if (onset.instant) {
+        return chrono::round<chrono::seconds>(now - *onset.instant);
+    }
+    const auto then = std::ranges::find(doubtful_, onset.era, &Era::id);
+    const bool is_same_clock =
+        then == doubtful_.end() ? onset.era == era() : chrono::abs(then->offset - offset_) <= tolerance;
+    const auto elapsed = chrono::round<chrono::seconds>(date(now) - onset.time);
+    return is_same_clock && elapsed >= 0s ? std::optional{elapsed} : std::nullopt;
+}
+
+}  // namespace pego

@@ -1,0 +1,171 @@
+#include "gateway/history.hpp"
+
+#include <fmt/format.h>
+
+namespace pego {
+
+History::History(const Settings& settings, std::string boot_id, const Now& now, Outputs outputs, StateLog& log)
+    : settings_{&settings},
+      outputs_{std::move(outputs)},
+      log_{&log},
+      clock_{now},
+      calendar_{std::move(boot_id), now},
+      recorder_{settings.journal.interval, calendar_.era(), now},
+      journal_{settings.journal.enabled} {
+    for (const DeviceSettings* device : settings.devices()) {
+        trackers_.try_emplace(device->name, *device, calendar_, event_ids_);
+    }
+}
+
+void History::read_clock(const ClockReading& clock) {
+    clock_ = clock;
+    const Now before = dated(clock.now);
+    apply(calendar_.observe(clock.now, clock.is_synchronised), before);
+    if (!has_recalled_ && !settings_->journal.enabled) {
+        recall({});
+    }
+    if (std::exchange(logged_clock_wrong_, calendar_.is_wrong()) != calendar_.is_wrong()) {
+        log_->say("clock", calendar_.is_wrong() ? LogLevel::error : LogLevel::info,
+                  calendar_.is_wrong() ? clock_trouble() : "The clock is no longer behind the record.",
+                  clock.now.instant);
+    }
+}
+
+void History::apply(const Calendar::Change& change, const Now& before) {
+    if (change.clock_was_set) {
+        log_->say("clock set", LogLevel::warning,
+                  fmt::format("The clock was set from {} to {}.", format_utc(before.wall), format_utc(clock_.now.wall)),
+                  before.instant);
+        recorder_.change_clock(calendar_.era(), before, clock_.now);
+        journal_.save_by(before.instant);
+    }
+    if (change.redatings.empty()) {
+        return;
+    }
+    recorder_.trust_clock(change.redatings.front().not_before);
+    // A correction applies to what has been stored by then.
+    for (SeriesSummary& summary : recorder_.take_finished(clock_.now)) {
+        journal_.add(std::move(summary));
+    }
+    for (const Redating& redating : change.redatings) {
+        journal_.add(redating);
+        for (auto& [name, tracker] : trackers_) {
+            tracker.redate(redating);
+        }
+    }
+    for (const auto& [name, tracker] : trackers_) {
+        keep(name, {});
+        outputs_.revised(name, tracker.memory());
+    }
+}
+
+void History::recall(const Recollection& recollection) {
+    has_recalled_ = true;
+    event_ids_.continue_after(recollection.last_event_id);
+    const Calendar::Change change =
+        calendar_.recall(recollection.calendar, recollection.record_end, clock_.now, clock_.is_synchronised);
+    if (!calendar_.is_wrong()) {
+        recorder_.begin_no_earlier_than(calendar_.not_before(calendar_.era()));
+    }
+    for (auto& [name, tracker] : trackers_) {
+        const auto stored = recollection.memories.find(name);
+        Memory memory = stored == recollection.memories.end() ? Memory{} : parse_memory(stored->second);
+        for (const Redating& redating : change.redatings) {
+            redate(memory, redating);
+        }
+        keep(name, tracker.recall(memory, clock_.now));
+        outputs_.revised(name, tracker.memory());
+    }
+    apply(change, clock_.now);
+    journal_.save_by(clock_.now.instant);
+}
+
+void History::observe(const Update& update) {
+    const auto* reading = std::get_if<Reading>(&update.body);
+    if (reading && reading->topic == Topic::state) {
+        recorder_.add(update.device, *reading, dated(update.at));
+    } else if (std::holds_alternative<PresenceChanged>(update.body) ||
+               std::holds_alternative<Identified>(update.body)) {
+        const auto* change = std::get_if<PresenceChanged>(&update.body);
+        if (!change || change->presence != Presence::online) {
+            recorder_.interrupt(update.device, dated(update.at));
+        }
+    }
+    Tracker& tracker = trackers_.at(update.device);
+    std::vector<Event> events = tracker.observe(update);
+    // A new peak alone waits for the next write. Settings seen for the first time are worth one of their own, and
+    // a write must be known as ours even after a crash.
+    if (tracker.has_changed() && (!reading || reading->topic == Topic::parameters)) {
+        journal_.save_by(update.at.instant + (std::holds_alternative<Writing>(update.body) ? 0s : 1s));
+    }
+    keep(update.device, std::move(events));
+}
+
+// An event and the memory that explains it go to disk together, so a crash can neither lose nor repeat it.
+void History::keep(const std::string& device, std::vector<Event> events) {
+    for (Event& event : events) {
+        outputs_.happened(event);
+        journal_.add(std::move(event));
+    }
+    if (Tracker& tracker = trackers_.at(device); tracker.take_changed()) {
+        journal_.remember(device, serialize(tracker.memory()));
+    }
+}
+
+void History::take(DiskResult result) {
+    if (!result.set_aside.empty()) {
+        log_->say("journal damage", LogLevel::error,
+                  fmt::format("The journal is damaged ({}). It is kept as {}, and a new one is started.", result.damage,
+                              result.set_aside),
+                  clock_.now.instant);
+    }
+    const std::optional<Recollection> recollection = result.recollection;
+    journal_.finish_job(std::move(result), clock_.now.instant);
+    if (recollection) {
+        recall(*recollection);
+    }
+}
+
+void History::work() {
+    const Instant now = clock_.now.instant;
+    for (SeriesSummary& summary : recorder_.take_finished(clock_.now)) {
+        journal_.add(std::move(summary));
+    }
+    for (const Event& event : journal_.take_events(now)) {
+        outputs_.to_broker(event);
+    }
+    if (auto job = journal_.next_job(calendar_, now)) {
+        outputs_.to_disk(std::move(*job));
+    }
+    log_journal();
+}
+
+void History::log_journal() {
+    const std::string error = journal_.status(clock_.now.instant).error;
+    if (std::exchange(logged_journal_error_, error) == error) {
+        return;
+    }
+    log_->say("journal", error.empty() ? LogLevel::info : LogLevel::error,
+              error.empty() ? "The journal is being written again."
+                            : fmt::format("The journal {} cannot be written: {}. Polling and live alarms go on; events "
+                                          "wait in memory.",
+                                          settings_->journal.file.string(), error),
+              clock_.now.instant);
+}
+
+void History::close_record() {
+    for (SeriesSummary& summary : recorder_.take_all(clock_.now)) {
+        journal_.add(std::move(summary));
+    }
+}
+
+std::string History::clock_trouble() const {
+    if (!calendar_.is_wrong()) {
+        return "";
+    }
+    return fmt::format(
+        "This machine's clock is wrong: {} has already passed. Readings are kept, and dated once the clock is set.",
+        format_utc(calendar_.not_before(calendar_.era())));
+}
+
+}  // namespace pego

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <functional>
+#include <map>
+
+#include "events/tracker.hpp"
+#include "journal/journal.hpp"
+#include "journal/recorder.hpp"
+#include "support/state_log.hpp"
+
+namespace pego {
+
+// What the machine says of its time.
+struct ClockReading {
+    Now now;
+    bool is_synchronised = false;
+};
+
+// Turns updates into dated events and readings, and sees them to the disk and then to the broker.
+class History {
+public:
+    struct Outputs {
+        std::function<void(DiskJob)> to_disk;
+        std::function<void(const Event&)> to_broker;
+        // At once, before it is stored.
+        std::function<void(const Event&)> happened;
+        // What is known of this device has changed without an update.
+        std::function<void(const std::string& device, const Memory&)> revised;
+    };
+
+    // `settings` and `log` must outlive it.
+    History(const Settings& settings, std::string boot_id, const Now& now, Outputs outputs, StateLog& log);
+    History(const History&) = delete;
+    History& operator=(const History&) = delete;
+
+    // Call it before each of the others, and so at least once a second.
+    void read_clock(const ClockReading& clock);
+    void observe(const Update& update);
+    void take(DiskResult result);
+    void delivered(std::int64_t event_id) { journal_.delivered(event_id, clock_.now.instant); }
+    // Call it after any of those, and at work_due().
+    void work();
+    Instant work_due() const { return journal_.work_due(); }
+    // For the end: the interval under way goes to disk too, and so does all that is left.
+    void close_record();
+    void flush() { journal_.flush(); }
+
+    const Memory& memory(const std::string& device) const { return trackers_.at(device).memory(); }
+    const Journal& journal() const { return journal_; }
+    bool clock_is_wrong() const { return calendar_.is_wrong(); }
+    // Why the times that are given out now are wrong; empty unless they are known to be.
+    std::string clock_trouble() const;
+
+private:
+    void recall(const Recollection& recollection);
+    void apply(const Calendar::Change& change, const Now& before);
+    void keep(const std::string& device, std::vector<Event> events);
+    void log_journal();
+    Now dated(const Now& time) const { return {time.instant, calendar_.date(time.instant), time.utc_offset}; }
+
+    const Settings* settings_;
+    Outputs outputs_;
+    StateLog* log_;
+    ClockReading clock_;
+    Calendar calendar_;
+    EventIds event_ids_;
+    Recorder recorder_;
+    Journal journal_;
+    std::map<std::string, Tracker> trackers_;
+    bool has_recalled_ = false;
+    std::string logged_journal_error_;
+    bool logged_clock_wrong_ = false;
+};
+
+}  // namespace pego

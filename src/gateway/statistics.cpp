@@ -1,0 +1,42 @@
+#include "gateway/statistics.hpp"
+
+namespace pego {
+
+Statistics::Statistics(const Settings& settings, Instant now) : interval_{settings.mqtt.stats_interval}, started_{now} {
+    for (const BusSettings& bus : settings.buses) {
+        buses_.push_back({.port = bus.line.port});
+        for (const DeviceSettings& device : bus.devices) {
+            buses_.back().devices.push_back({.name = device.name});
+        }
+    }
+}
+
+void Statistics::take(std::size_t bus, BusStats stats) {
+    buses_.at(bus) = std::move(stats);
+    has_news_ = true;
+}
+
+void Statistics::mark_disconnected(std::size_t bus) {
+    buses_.at(bus).connected = false;
+    for (DeviceStats& device : buses_.at(bus).devices) {
+        device.online = false;
+    }
+    has_news_ = true;
+}
+
+std::optional<std::string> Statistics::take_due(const GatewayHealth& health, const Now& now) {
+    const std::array troubles{!health.journal.error.empty(), !health.broker_trouble.empty(),
+                              !health.clock_trouble.empty()};
+    // Not before the first report, which would show every device as offline.
+    const bool is_urgent = troubles != troubles_told_ && not_before_ != Instant{};
+    // The buses report at about the same time; one document serves for all.
+    if (!is_urgent && !(has_news_ && now.instant >= not_before_)) {
+        return std::nullopt;
+    }
+    has_news_ = false;
+    troubles_told_ = troubles;
+    not_before_ = now.instant + interval_ / 2;
+    return dump(stats_payload(buses_, health, now.instant - started_, now.wall));
+}
+
+}  // namespace pego

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "mqtt/payloads.hpp"
+
+namespace pego {
+
+// Gathers the buses' figures into one document.
+class Statistics {
+public:
+    Statistics(const Settings& settings, Instant now);
+
+    void take(std::size_t bus, BusStats stats);
+    void mark_disconnected(std::size_t bus);
+    // The document, if the buses have reported or the gateway's own health has changed.
+    std::optional<std::string> take_due(const GatewayHealth& health, const Now& now);
+
+private:
+    Duration interval_;
+    Instant started_;
+    std::vector<BusStats> buses_;
+    bool has_news_ = false;
+    Instant not_before_;
+    std::array<bool, 3> troubles_told_{};
+};
+
+}  // namespace pego

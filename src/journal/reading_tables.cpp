@@ -1,0 +1,90 @@
+#include "journal/reading_tables.hpp"
+
+#include "journal/schema.hpp"
+
+namespace pego {
+namespace {
+
+std::int64_t seconds_of(WallTime time) {
+    return std::chrono::floor<std::chrono::seconds>(time).time_since_epoch().count();
+}
+
+}  // namespace
+
+// After a restart an interval comes in two parts.
+ReadingTables::ReadingTables(Database& database)
+    : database_{&database},
+      into_record_{database.prepare(R"(
+          INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+          ON CONFLICT DO UPDATE SET
+              seconds = max(seconds, excluded.seconds),
+              samples = samples + excluded.samples,
+              min = min(min, excluded.min),
+              mean = round(1.0 * (mean * samples + excluded.mean * excluded.samples) / (samples + excluded.samples)),
+              max = max(max, excluded.max),
+              low_limit = coalesce(excluded.low_limit, low_limit),
+              high_limit = coalesce(excluded.high_limit, high_limit),
+              seconds_outside = seconds_outside + excluded.seconds_outside,
+              unfinished = excluded.unfinished
+          WHERE unfinished AND excluded.era IN (era, 0))")},
+      into_undated_{database.prepare("INSERT INTO undated_readings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")} {}
+
+void ReadingTables::add(const SeriesSummary& reading, WallTime not_before) {
+    file(id_of(reading.series), reading.summary, reading.era, reading.is_unfinished, not_before);
+}
+
+void ReadingTables::file(std::int64_t series, const Summary& summary, EraId era, bool is_unfinished,
+                         WallTime not_before) {
+    const std::int64_t start = seconds_of(summary.start);
+    const auto insert = [&](Statement& statement, const auto&... more) {
+        statement
+            .with(start, series, summary.length.count(), summary.samples, summary.min, summary.mean, summary.max,
+                  summary.low_limit, summary.high_limit, summary.outside_limits.count(), era, is_unfinished ? 1 : 0,
+                  more...)
+            .step();
+        return database_->has_changed_a_row();
+    };
+    if (start < seconds_of(not_before) || !insert(into_record_)) {
+        insert(into_undated_, std::max(start, seconds_of(not_before)));
+    }
+}
+
+void ReadingTables::redate(std::span<const Redating> redatings) {
+    // All are taken out of the record before any is put back, since one may belong where another stands.
+    for (const Redating& each : redatings) {
+        for (const char* sql :
+             {"INSERT INTO undated_readings SELECT *, ?2 FROM readings WHERE era = ?1 AND start >= ?2",
+              "DELETE FROM readings WHERE era = ?1 AND start >= ?2"}) {
+            database_->prepare(sql).with(each.era, seconds_of(each.not_before)).step();
+        }
+    }
+    for (const Redating& each : redatings) {
+        Statement rows =
+            database_->prepare("SELECT * FROM undated_readings WHERE era = ?1 AND not_before >= ?2 ORDER BY rowid");
+        for (rows.with(each.era, seconds_of(each.not_before)); rows.step();) {
+            Summary summary = summary_from(rows);
+            summary.start += std::chrono::floor<std::chrono::seconds>(each.shift);
+            // Rounding must not put the first interval a moment before the record's end.
+            const WallTime not_before = each.not_before - 5s;
+            file(rows.integer(1), summary, trusted_era, rows.integer(11) != 0, not_before);
+        }
+        database_->prepare("DELETE FROM undated_readings WHERE era = ?1 AND not_before >= ?2")
+            .with(each.era, seconds_of(each.not_before))
+            .step();
+    }
+}
+
+std::int64_t ReadingTables::id_of(const Series& series) {
+    std::int64_t& id = ids_[series];
+    if (id == 0) {
+        database_->prepare("INSERT OR IGNORE INTO series (device, key, unit, name, everyday) VALUES (?, ?, ?, ?, ?)")
+            .with(series.device, series.key, series.unit, series.name, series.everyday ? 1 : 0)
+            .step();
+        Statement find = database_->prepare("SELECT id FROM series WHERE device = ? AND key = ? AND unit = ?");
+        find.with(series.device, series.key, series.unit).step();
+        id = find.integer(0);
+    }
+    return id;
+}
+
+}  // namespace pego
