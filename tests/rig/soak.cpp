@@ -37,6 +37,16 @@ struct Asked {
     bool was_written = false;
 };
 
+// A probe that is excluded at the keypad goes on reading here, and that is true until the setting has been read.
+Value reading_of(const sim::Unit& unit, const Point& original) {
+    if (original.null_when.empty()) {
+        return unit.decoder().value(original);
+    }
+    Point point = original;
+    std::erase_if(point.null_when, [&](const Condition& each) { return unit.profile().point(each.key)->is_setting(); });
+    return unit.decoder().value(point);
+}
+
 class Soak {
 public:
     explicit Soak(unsigned seed) : dice_{seed}, seed_{seed} {
@@ -112,6 +122,7 @@ private:
         for (const Point& point : unit.profile().points) {
             const Value value = unit.decoder().value(point);
             truth.last_true[point.key][dump(json_of(value))] = now();
+            truth.last_true[point.key][dump(json_of(reading_of(unit, point)))] = now();
             if (point.role == Role::alarm && value == Value{true}) {
                 truth.alarm_on_since.emplace(point.key, now());
                 told_[address].earliest_begin.emplace(point.key, now());
@@ -235,7 +246,9 @@ private:
     }
 
     bool was_true(int address, const std::string& key, const Json& value, Duration within) {
-        if (json_of(site_.unit(address).decoder().value(key)) == value) {
+        const sim::Unit& unit = site_.unit(address);
+        const Point* point = unit.profile().point(key);
+        if (point && (json_of(unit.decoder().value(*point)) == value || json_of(reading_of(unit, *point)) == value)) {
             return true;
         }
         const auto& values = truths_[address].last_true[key];
@@ -258,10 +271,8 @@ private:
                 (last_alarms.is_null() || last_alarms[key] == true || told_[address].standing.contains(key));
             if (!value.is_null() && !stands && !contains(std::array{"time", "any", "active", "clock"}, key)) {
                 ++result_.values_checked;
-                // A probe that is excluded at the keypad may go on reading until that setting is read.
-                const bool is_slow = levels[2] == "parameters" || key.starts_with("evaporator");
-                require(was_true(address, key, value, is_slow ? 15min : 2min), "{} has {} = {}", topic, key,
-                        dump(value));
+                require(was_true(address, key, value, levels[2] == "parameters" ? 15min : 2min), "{} has {} = {}",
+                        topic, key, dump(value));
             }
         }
         last_alarms = levels[2] == "alarms" ? document : last_alarms;

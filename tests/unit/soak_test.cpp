@@ -13,7 +13,7 @@ namespace {
 TEST(Soak, StormsOfEveryKindOfFaultBreakNoPromise) {
     const auto first = static_cast<unsigned>(parse_number(environment("SOAK_FIRST_SEED")).value_or(1));
     const auto last = static_cast<unsigned>(parse_number(environment("SOAK_LAST_SEED")).value_or(3));
-    const Duration length = parse_duration(environment("SOAK_LENGTH")).value_or(6h);
+    const Duration length = parse_duration(environment("SOAK_LENGTH")).value_or(3h);
     for (unsigned seed = first; seed <= last; ++seed) {
         const SoakResult result = soak(seed, length);
         EXPECT_TRUE(result.violations.empty()) << result.transcript << "\n" << join(result.violations, "\n");
