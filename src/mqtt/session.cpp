@@ -2,12 +2,10 @@
 
 #include <fmt/format.h>
 #include <mqtt/async_client.h>
-#include <netinet/in.h>
-#include <netinet/tcp.h>
-#include <sys/socket.h>
 
 #include <cstdlib>
 
+#include "mqtt/hidden_socket.hpp"
 #include "mqtt/reasons.hpp"
 #include "support/environment.hpp"
 #include "support/text.hpp"
@@ -70,15 +68,6 @@ mqtt::connect_options connect_options(const MqttSettings& settings, bool v5, con
     return options;
 }
 
-// Paho has no option for it and hides its socket, and without it each exchange takes 40 ms longer.
-// Our other TCP sockets want it too, and on any other descriptor the call just fails.
-void disable_nagle() {
-    const int on = 1;
-    for (int fd = 3; fd < FD_SETSIZE; ++fd) {
-        ::setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
-    }
-}
-
 BrokerError connect_failure(const mqtt::exception& error) {
     const int code = error.get_return_code();
     if (!is_brokers_code(code)) {
@@ -137,6 +126,7 @@ class Session::Client : public mqtt::callback, public mqtt::iaction_listener {
 public:
     Client(const MqttSettings& settings, bool use_v5, Handlers session_handlers)
         : v5{use_v5},
+          port{settings.broker().value_or(HostAndPort{}).port},
           handlers{std::move(session_handlers)},
           paho{paho_uri(settings), settings.client_id, mqtt::create_options{v5 ? MQTTVERSION_5 : MQTTVERSION_DEFAULT}} {
         paho.set_callback(*this);
@@ -154,14 +144,8 @@ public:
         }
     }
 
-    void disconnect(const mqtt::disconnect_options& options) {
-        try {
-            paho.disconnect(options)->wait_for(500ms);
-        } catch (const mqtt::exception&) {  // NOLINT(bugprone-empty-catch): then the will speaks for us.
-        }
-    }
-
     const bool v5;
+    const int port;
     Handlers handlers;
     mqtt::async_client paho;
 
@@ -200,10 +184,8 @@ Session::Session(const MqttSettings& settings, MqttProtocol protocol, const std:
 
 // Paho's destructor says a polite goodbye, which would waive the will.
 Session::~Session() {
-    if (client_->v5 && client_->paho.is_connected()) {
-        mqtt::disconnect_options options;
-        options.set_reason_code(mqtt::ReasonCode::DISCONNECT_WITH_WILL_MESSAGE);
-        client_->disconnect(options);
+    if (client_->paho.is_connected()) {
+        cut_connections_to(client_->port);
     }
 }
 
@@ -242,7 +224,10 @@ void Session::publish(std::uint32_t ticket, const Message& message) {
 }
 
 void Session::say_goodbye() {
-    client_->disconnect({});
+    try {
+        client_->paho.disconnect()->wait_for(500ms);
+    } catch (const mqtt::exception&) {  // NOLINT(bugprone-empty-catch): then the will speaks for us.
+    }
 }
 
 MqttProtocol Session::protocol() const {
