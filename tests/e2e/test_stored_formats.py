@@ -35,14 +35,61 @@ def test_version_1_backup_as_written_on_debian_13(site):
     assert line.words[1] == ECP202.words() | {768: -180 & 0xFFFF, 769: 20, 782: 0}
 
 
-def test_version_1_journal(site, broker, mqtt):
+def load_journal(site, name):
     site.journal.parent.mkdir()
     with closing(sqlite3.connect(site.journal)) as database:
-        database.executescript((STORED / "journal-1.sql").read_text())
+        database.executescript((STORED / name).read_text())
+
+
+def query(site, sql):
+    with closing(sqlite3.connect(site.journal)) as database:
+        return database.execute(sql).fetchall()
+
+
+def exported(site, what):
+    config = site.settings("mqtt://127.0.0.1", bus("/dev/null", {"freezer": 1}))
+    return pego2mqtt("export", what, "--config", config).stdout
+
+
+def test_version_1_journal(site, broker, mqtt):
+    load_journal(site, "journal-1.sql")
     gateway = site.gateway(broker, bus(site.scripted_line({1: ECP202}).port, {"freezer": 1}))
     cleared = mqtt.event("freezer", type="alarm_cleared", code="EH")
     assert cleared["since"] == mqtt.event("freezer", type="alarm_raised")["time"]
     assert "room_temperature,°C,-18.4,-18.4,-18.4" in pego2mqtt("export", "--config", gateway.config).stdout
+
+
+def test_the_migration_of_a_version_1_journal_keeps_every_row(site, broker, mqtt):
+    load_journal(site, "journal-1.sql")
+    tables = {
+        "events": "id, time, device, payload",
+        "series": "*",
+        "readings": "start, series, seconds, samples, min, mean, max, low_limit, high_limit, seconds_outside",
+    }
+    before = {table: query(site, f"SELECT {columns} FROM {table}") for table, columns in tables.items()}
+    gateway = site.gateway(broker, bus(site.scripted_line({1: ECP202}).port, {"freezer": 1}))
+    mqtt.event("freezer", type="alarm_cleared")
+    gateway.stop()
+    assert query(site, "PRAGMA user_version") == [(2,)]
+    for table, columns in tables.items():
+        assert set() < set(before[table]) <= set(query(site, f"SELECT {columns} FROM {table}"))
+
+
+def test_a_version_1_journal_is_exported_as_it_is(site):
+    load_journal(site, "journal-1.sql")
+    before = site.journal.read_bytes()
+    assert "room_temperature,°C,-18.4,-18.4,-18.4" in exported(site, "readings")
+    assert "High temperature (EH)" in exported(site, "events")
+    assert site.journal.read_bytes() == before
+
+
+def test_version_2_journal(site, broker, mqtt):
+    load_journal(site, "journal-2.sql")
+    gateway = site.gateway(broker, bus(site.scripted_line({1: ECP202}).port, {"freezer": 1}))
+    mqtt.event("freezer", type="alarm_cleared", code="EH", since="2026-12-20T06:18:45.219Z", duration=None)
+    gateway.stop()
+    assert "room_temperature,°C,-18.4,-18.4,-18.4" in exported(site, "readings")
+    assert exported(site, "undated").count("room_temperature,°C,2,2,2") == 2
 
 
 def test_the_shipped_settings_are_valid():
