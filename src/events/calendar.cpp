@@ -15,6 +15,9 @@ constexpr WallTime earliest_true_time = chrono::sys_days{chrono::year{2026} / 1 
 constexpr Duration synchronised_long_enough = 1h;
 // A clock that has run this long with nothing against it is more likely spoilt by a hand than mended.
 constexpr Duration longest_unnoticed_error = 7 * 24h;
+// A leap this far, of a clock that looked right, may be a slip of the hand, and that is soon undone.
+constexpr Duration suspicious_leap = 48h;
+constexpr Duration leap_has_held = 1h;
 constexpr std::size_t most_eras_kept = 100;
 
 chrono::milliseconds since_boot(Instant instant) {
@@ -100,7 +103,8 @@ Calendar::Change Calendar::observe(const Now& now, bool is_synchronised) {
     } else if (doubtful_.empty()) {
         trusted_offset_ = offset_;
     }
-    change.redatings = trust_if_synchronised(now.instant, is_synchronised);
+    change.redatings =
+        has_leap_held(now.instant) ? trust(now.instant, false) : trust_if_synchronised(now.instant, is_synchronised);
     return change;
 }
 
@@ -113,8 +117,25 @@ bool Calendar::is_correction(Offset previous, Instant now) const {
     if (trusted_offset_ && chrono::abs(offset_ - *trusted_offset_) < 1min) {
         return true;
     }
-    // A stale clock is behind.
-    return offset_ > previous && (first.began_wrong || now - first.began < longest_unnoticed_error);
+    const bool undoes_a_leap = previous - offset_ > suspicious_leap && chrono::abs(offset_ - first.offset) < 1min;
+    return undoes_a_leap ||
+           (mends_staleness(previous, now) && (first.began_wrong || offset_ - previous < suspicious_leap));
+}
+
+// A stale clock is behind.
+bool Calendar::mends_staleness(Offset previous, Instant set_at) const {
+    const Era& first = doubtful_.front();
+    return offset_ > previous && (first.began_wrong || set_at - first.began < longest_unnoticed_error);
+}
+
+bool Calendar::has_leap_held(Instant now) const {
+    const auto differs = [this](const Era& each) { return chrono::abs(each.offset - offset_) > tolerance; };
+    const auto before = std::find_if(doubtful_.rbegin(), doubtful_.rend(), differs);
+    if (!has_recalled_ || before == doubtful_.rend() || before == doubtful_.rbegin() || is_wrong()) {
+        return false;
+    }
+    const Instant set_at = std::prev(before)->began;
+    return now - set_at >= leap_has_held && mends_staleness(before->offset, set_at);
 }
 
 std::vector<Redating> Calendar::trust_if_synchronised(Instant now, bool is_synchronised) {

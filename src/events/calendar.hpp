@@ -69,6 +69,8 @@ private:
 
     void begin_era(Instant now);
     bool is_correction(Offset previous, Instant now) const;
+    bool mends_staleness(Offset previous, Instant set_at) const;
+    bool has_leap_held(Instant now) const;
     std::vector<Redating> trust(Instant now, bool overrules_record);
     std::vector<Redating> trust_if_synchronised(Instant now, bool is_synchronised);
 

@@ -88,6 +88,24 @@ TEST_F(WrongClock, ThatIsStaleButNotBehindIsPutRightToo) {
     expect_warm_time_rightly_dated();
 }
 
+TEST_F(WrongClock, ThatLeapsAYearByMistakeMovesNoRowForGood) {
+    boot_warm(1h, {});
+    site.run_for(33min);
+    site.clock_error = days{365};
+    site.run_for(6min);
+    set_clock_right();
+    EXPECT_EQ(site.retained("bridge/stats")["clock"]["ok"], true);
+    expect_warm_time_rightly_dated();
+}
+
+TEST_F(WrongClock, ThatIsSetDaysAheadIsBelievedOnceThatHasHeld) {
+    boot_warm(days{9}, -days{9} + 20s);
+    site.run_for(33min);
+    set_clock_right();
+    site.run_for(1h);
+    expect_warm_time_rightly_dated();
+}
+
 TEST_F(WrongClock, In1970IsPutRightAndCostsNoEvent) {
     boot_warm(1h, -noon().wall.time_since_epoch());
     site.unit(1).put("person_in_room", 1);
