@@ -216,7 +216,7 @@ void BrokerLink::disconnected() {
     change([&] {
         connected_ = false;
         lost_at = std::max(last_answer_, outbox_.waiting_since().value_or(steady_now()));
-        outbox_.connection_lost(steady_now());
+        outbox_.connection_lost(steady_now(), loss_code_);
     });
     handlers_.connection_changed(lost_at);
 }

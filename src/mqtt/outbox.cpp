@@ -65,13 +65,15 @@ void Outbox::connected(const BrokerLimits& limits) {
     repeat_at_ = limits.retains ? never : Instant{};
 }
 
-void Outbox::connection_lost(Instant now) {
+void Outbox::connection_lost(Instant now, std::optional<int> code) {
     // A result in flight is let go: it has probably arrived, and a second would look like a second command.
     std::size_t largest = 0;
     for (const auto& [ticket, parcel] : std::exchange(in_flight_, {})) {
         largest = std::max(largest, parcel.size);
     }
-    size_limit_.connection_lost(largest, now);
+    if (!code || code == reason::packet_too_large) {
+        size_limit_.connection_lost(largest, now);
+    }
     events_.start_over();
     retries_.clear();
     resend_retained();

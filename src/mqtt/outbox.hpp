@@ -35,7 +35,8 @@ public:
 
     void connected(const BrokerLimits& limits);
     // What was in flight on the old connection goes back in line.
-    void connection_lost(Instant now);
+    // `code` is the broker's reason, if it gave one.
+    void connection_lost(Instant now, std::optional<int> code = std::nullopt);
 
     std::optional<Parcel> next(Instant now);
     // Takes the broker's reason code. Returns the id if it was an event that has now been accepted.

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 namespace pego {
 
 std::size_t packet_size(const Message& message) {
@@ -27,7 +29,7 @@ void SizeLimit::connection_lost(std::size_t largest_in_flight, Instant now) {
     constexpr int losses_that_prove_it = 3;
     if (!stated_ && largest_in_flight > largest_accepted_ && ++losses_in_a_row_ >= losses_that_prove_it) {
         fatal_size_ = largest_in_flight;
-        inferred_until_ = now + 1h;
+        inferred_until_ = now + next_trial_after_;
     }
 }
 
@@ -36,6 +38,7 @@ bool SizeLimit::expire(Instant now) {
         return false;
     }
     inferred_until_ = never;
+    next_trial_after_ = std::min<Duration>(4 * next_trial_after_, 1h);
     fatal_size_.reset();
     return true;
 }

@@ -18,7 +18,8 @@ public:
     void set_stated(std::optional<std::size_t> largest) { stated_ = largest; }
     void accepted(std::size_t size);
     void connection_lost(std::size_t largest_in_flight, Instant now);
-    // An inferred limit is put to the test again after an hour. True when that time has come.
+    // An inferred limit is put to the test again after a minute, and then ever more seldom. True when that time has
+    // come.
     bool expire(Instant now);
 
     // Why a packet of this size is not sent; empty if it may be.
@@ -28,6 +29,7 @@ private:
     std::optional<std::size_t> stated_;
     std::optional<std::size_t> fatal_size_;
     Instant inferred_until_ = never;
+    Duration next_trial_after_ = 1min;
     std::size_t largest_accepted_ = 1024;
     int losses_in_a_row_ = 0;
 };

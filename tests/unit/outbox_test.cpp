@@ -99,7 +99,7 @@ TEST(Outbox, WhatIsTooLargeIsSkippedAndLeavesNoOlderVersionBehind) {
     EXPECT_EQ(outbox.trouble(), "");
 }
 
-TEST(Outbox, AMessageOnWhichTheBrokerKeepsHangingUpIsLeftOutForAnHour) {
+TEST(Outbox, AMessageOnWhichTheBrokerKeepsHangingUpIsLeftOutForAWhile) {
     Outbox outbox;
     outbox.retain("info", std::string(9000, 'x'), live);
     outbox.retain("state", "1", live);
@@ -109,7 +109,18 @@ TEST(Outbox, AMessageOnWhichTheBrokerKeepsHangingUpIsLeftOutForAnHour) {
         outbox.connection_lost(noon().instant);
     }
     EXPECT_THAT(drain(outbox), ElementsAre("state=1"));
-    EXPECT_EQ(drain(outbox, noon().instant + 1h).size(), 2U);
+    EXPECT_EQ(drain(outbox, noon().instant + 1min).size(), 2U);
+}
+
+TEST(Outbox, ABrokerThatHangsUpForAnotherReasonHasNoSizeLimit) {
+    constexpr int server_busy = 0x89;
+    Outbox outbox;
+    outbox.retain("info", std::string(9000, 'x'), live);
+    for (int loss = 0; loss < 5; ++loss) {
+        ASSERT_TRUE(outbox.next(noon().instant));
+        outbox.connection_lost(noon().instant, server_busy);
+    }
+    EXPECT_EQ(drain(outbox).size(), 1U);
 }
 
 TEST(Outbox, ObeysTheReceiveMaximumAndRepeatsAvailabilityWhereNothingIsRetained) {
