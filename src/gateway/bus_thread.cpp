@@ -15,7 +15,9 @@ BusThread::BusThread(const Settings& settings, const BusSettings& bus, Handlers 
 
 BusThread::~BusThread() {
     ask_to_stop();
-    join();
+    if (thread_.joinable()) {
+        thread_.join();
+    }
 }
 
 void BusThread::start() {
@@ -30,12 +32,6 @@ void BusThread::ask_to_stop() {
     post([](Engine& engine, const Now& now) { engine.stop(now); });
 }
 
-void BusThread::join() {
-    if (thread_.joinable()) {
-        thread_.join();
-    }
-}
-
 Duration BusThread::stuck_for(Instant now) const {
     return std::max<Duration>(now - Instant{Duration{heartbeat_.load()}} - longest_exchange(bus_->line), 0s);
 }
@@ -47,6 +43,7 @@ void BusThread::run() {
         const std::optional<Instant> idle_until = driver_.step(take_tasks);
         pass_on_news();
         if (idle_until && engine_.is_stopping()) {
+            has_ended_ = true;
             return;
         }
         if (idle_until) {

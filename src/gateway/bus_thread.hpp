@@ -28,7 +28,7 @@ public:
 
     // The thread ends once every hold is released.
     void ask_to_stop();
-    void join();
+    bool has_ended() const { return has_ended_; }
 
     // For how much longer than any exchange can take the loop has not gone round.
     Duration stuck_for(Instant now) const;
@@ -47,6 +47,7 @@ private:
 
     Mailbox<BusTask> tasks_;
     std::atomic<Instant::rep> heartbeat_;
+    std::atomic<bool> has_ended_ = false;
     std::thread thread_;
 };
 

@@ -2,6 +2,8 @@
 
 #include <spdlog/spdlog.h>
 
+#include <cstdlib>
+
 #include "support/machine_clock.hpp"
 
 namespace pego {
@@ -30,7 +32,6 @@ Gateway::Gateway(const Settings& settings, std::string health_file)
               Hub::subscriptions(settings), broker_handlers()},
       hub_{settings, boot_id(), read_clocks(), hub_outputs()},
       service_{std::move(health_file)},
-      clock_is_synchronised_{is_clock_synchronised()},
       known_to_be_stuck_(settings.buses.size()) {}
 
 BrokerLink::Handlers Gateway::broker_handlers() {
@@ -101,7 +102,8 @@ void Gateway::run(const StopSignals& signals) {
 
 void Gateway::handle_mail(Instant wait_until) {
     std::vector<Hub::Mail> mail = inbox_->take(std::min(wait_until, hub_.work_due()));
-    hub_.handle(std::move(mail), {read_clocks(), clock_is_synchronised_});
+    // In this order: setting the clock by hand ends its synchronisation.
+    hub_.handle(std::move(mail), {read_clocks(), is_clock_synchronised()});
 }
 
 template <typename Condition>
@@ -114,7 +116,6 @@ bool Gateway::handle_mail_until(Condition done, Duration patience) {
 }
 
 void Gateway::keep_house() {
-    clock_is_synchronised_ = is_clock_synchronised();
     hub_.keep_house();
     service_.show_status(fmt::format("{} of {} devices online; broker {}", hub_.devices_online(),
                                      settings_->devices().size(),
@@ -141,8 +142,13 @@ void Gateway::shut_down() {
     for (BusThread& bus : buses_) {
         bus.ask_to_stop();
     }
-    for (BusThread& bus : buses_) {
-        bus.join();
+    const auto is_over = [](const BusThread& bus) { return bus.has_ended() || bus.stuck_for(steady_now()) > 0s; };
+    while (!std::ranges::all_of(buses_, is_over)) {
+        handle_mail(steady_now() + 10ms);
+    }
+    const bool a_port_hangs = !std::ranges::all_of(buses_, &BusThread::has_ended);
+    if (a_port_hangs) {
+        spdlog::error("A port hangs in its driver, so any forcing on it cannot be released.");
     }
     handle_mail(Instant::min());
     hub_.close_record();
@@ -163,6 +169,10 @@ void Gateway::shut_down() {
     disk_worker_.post([disk = std::move(disk_)] { disk->close(); });
     if (!disk_worker_.stop(steady_now() + (disk_is_idle() ? last_write_patience : 0s))) {
         spdlog::error("The disk does not answer. What has not been written to the journal is lost.");
+    }
+    if (a_port_hangs) {
+        // Its thread cannot be joined, and still uses what an orderly end would destroy.
+        std::_Exit(EXIT_FAILURE);
     }
 }
 

@@ -38,7 +38,6 @@ private:
     BrokerLink broker_;
     Hub hub_;
     ServiceManager service_;
-    bool clock_is_synchronised_;
     std::vector<bool> known_to_be_stuck_;
     std::deque<BusThread> buses_;
 };

@@ -1,12 +1,13 @@
 """Noise, dead units, vanishing adapters, and every kind of port."""
 
 import os
+import signal
 import struct
 from dataclasses import replace
 
 import pytest
 from harness.manuals import ECP202, NANO_4CK
-from harness.process import eventually, free_port, is_listening, pego2mqtt
+from harness.process import PROGRAM, eventually, free_port, is_listening, pego2mqtt
 from harness.scripted_line import with_crc
 from harness.site import bus
 
@@ -193,6 +194,18 @@ def test_the_rooms_of_a_port_that_hangs_in_the_kernel_go_offline(site, broker, m
         eventually(lambda: mqtt.all("freezer/event"), "the news", patience=90)
         mqtt.latest("freezer/availability", "offline")
     mqtt.event("freezer", type="online")
+
+
+def test_a_port_that_hangs_does_not_hold_up_the_farewell(site, broker, mqtt):
+    config = site.settings(broker.url, bus(site.scripted_line({1: ECP202}).port, {"freezer": 1}))
+    gateway = site.process(PROGRAM, "run", "--config", config)
+    mqtt.ready("freezer")
+    with gateway.frozen_thread("bus"):
+        gateway.send(signal.SIGTERM)
+        mqtt.latest("bridge/availability", "offline")
+        mqtt.latest("freezer/availability", "offline")
+        gateway.logs("A port hangs")
+    assert gateway.process.wait(60) == 1
 
 
 def test_an_absent_adapter_is_tried_again_with_no_broker_to_stir_the_bus(site, broker):

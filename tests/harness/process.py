@@ -147,7 +147,9 @@ class Process:
         try:
             yield
         finally:
-            assert ptrace(detach, thread, None, None) == 0
+            # If it has ended meanwhile, it waits for us to take note.
+            if ptrace(detach, thread, None, None) != 0:
+                os.waitpid(thread, any_thread)
 
     def descriptors(self):
         return len(os.listdir(f"/proc/{self.process.pid}/fd"))
