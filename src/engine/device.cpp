@@ -67,7 +67,11 @@ void Device::list_wants(std::span<Want, all_paces.size()> wants, Instant now) {
 std::optional<Want> Device::check_want(Instant now) {
     const bool must_catch_up = silent_ || duplicates_.length_in_doubt() || guard_.awaits_overtaking(now);
     if (!must_catch_up && !identity_->is_in_doubt()) {
-        return std::nullopt;
+        const auto question = identity_->map_question();
+        if (!question) {
+            return std::nullopt;
+        }
+        return Want{.device = this, .errand = Errand::recheck, .due = now, .operation = *question, .is_check = true};
     }
     const bool asks_identity = identity_->is_in_doubt() && (identity_->identifies_itself() || !silent_);
     const auto trial = asks_identity ? std::nullopt : trial_read(poller_->profile(), now);
@@ -78,6 +82,7 @@ std::optional<Want> Device::check_want(Instant now) {
                 .errand = Errand::recheck,
                 .due = silent_ ? not_before_ : now,
                 .operation = trial.value_or(Identify{}),
+                .silences = silences_in_a_row_,
                 .is_check = true};
 }
 
@@ -100,6 +105,7 @@ Want Device::identification_want(Instant now) {
         want.errand = Errand::probe;
     } else if (silent_ || identification_.is_repeating()) {
         want.errand = Errand::recheck;
+        want.silences = silences_in_a_row_;
     }
     // A late answer must not pick the map.
     if (const Profile* certain = identification_.certain_part()) {
@@ -130,6 +136,8 @@ bool Device::complete(const Want& want, const Outcome& outcome, const std::strin
     const Reply& reply = outcome.reply;
     count(want.operation, reply, outcome.took);
     untried_ = false;
+    const auto* silence = std::get_if<NoReply>(&reply);
+    silences_in_a_row_ = silence && !silence->garbled ? std::min(silences_in_a_row_ + 1, misses_before_offline) : 0;
     const bool vouched = guard_.vouch_for(want.operation, is_answer(reply) ? reply : NoReply{}, now.instant);
     // Before its model is known, any answer will do to show that the device is there.
     bool answered = vouched || (is_answer(reply) && !poller_ && !identification_.certain_part());
@@ -147,6 +155,11 @@ bool Device::complete(const Want& want, const Outcome& outcome, const std::strin
             }
             answered = false;
         }
+    }
+    if (answered && believed && identity_ && identity_->map_question() == want.operation &&
+        !identity_->confirm_map(reply)) {
+        start_over();
+        return false;
     }
     if (answered) {
         note_sign_of_life();
@@ -259,7 +272,7 @@ void Device::adopt(const std::optional<Identified>& identified, const Now& now) 
     report_(now, *identified);
     if (identified->profile) {
         poller_.emplace(*identified->profile, *bus_, slot_, now.instant, report_);
-        identity_.emplace(identified->identity, slot_, bus_->devices.size(), identify_cost_, now.instant);
+        identity_.emplace(*identified, slot_, bus_->devices.size(), identify_cost_, now.instant);
         identify_again_at_ = identification_.is_inconclusive() ? now.instant + 2 * second_look_delay : never;
     } else {
         go_offline(identified->problem, now);
@@ -271,6 +284,11 @@ void Device::adopt(const std::optional<Identified>& identified, const Now& now) 
 void Device::take_stock(const Now& now) {
     if (poller_->has_polled() && !poller_->has_live_data()) {
         go_offline(fmt::format("It answers, but not with the registers of a {}.", poller_->profile().model), now);
+        not_before_ = now.instant + second_look_delay;
+        return;
+    }
+    if (poller_->has_polled() && alarm_sight_.is_lost(*poller_, presence_ == Presence::offline, now.instant)) {
+        go_offline("It answers, but its alarms cannot be read.", now);
         not_before_ = now.instant + second_look_delay;
         return;
     }
@@ -295,8 +313,11 @@ void Device::go_offline(const std::string& reason, const Now& now) {
 }
 
 void Device::mark_unwatched(const std::string& reason, const Now& now) {
+    const bool has_had_its_turn = silent_;
     go_offline(reason, now);
     start_over();
+    untried_ = !has_had_its_turn;
+    silent_ = has_had_its_turn;
 }
 
 void Device::start_over() {

@@ -3,6 +3,7 @@
 #include <optional>
 #include <span>
 
+#include "engine/alarm_sight.hpp"
 #include "engine/duplicate_guard.hpp"
 #include "engine/identification.hpp"
 #include "engine/identity_watch.hpp"
@@ -32,6 +33,7 @@ struct Want {
     Operation operation;
     std::optional<DueRead> read;
     bool first_contact = false;
+    int silences = 0;                       // of a recheck: how often in a row nothing at all has come
     bool is_check = false;                  // of the device itself: what it reads is not used
     std::optional<std::uint16_t> expected;  // what a write should have left in the one register read
     bool hurried = false;                   // sent with a short time-out, so a miss proves nothing
@@ -106,12 +108,14 @@ private:
     Duration identify_cost_{};
     std::optional<Poller> poller_;
     std::optional<IdentityWatch> identity_;  // along with poller_
+    AlarmSight alarm_sight_;
     std::optional<Presence> presence_;
     std::string offline_reason_;
     bool untried_ = true;
     bool silent_ = false;    // its last exchange was a miss
     bool given_up_ = false;  // only probed until it answers
     int misses_in_a_row_ = 0;
+    int silences_in_a_row_ = 0;     // hurried ones too, but no garbled reply
     Instant silent_since_ = never;  // while it is not yet given up
     Instant not_before_;
     Instant identify_again_at_ = never;

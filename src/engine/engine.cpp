@@ -87,9 +87,10 @@ void Engine::complete(const Reply& reply, const Now& now) {
 }
 
 void Engine::watch_line(const Want& want, const Reply& reply, const Now& now) {
-    const bool answered = !std::holds_alternative<NoReply>(reply);
+    const auto* silence = std::get_if<NoReply>(&reply);
+    const bool answered = !silence;
     unanswered_since_ = answered ? never : std::min(unanswered_since_, sent_);
-    if (answered) {
+    if (answered || silence->from_gateway) {
         line_advice_.clear();
     }
     // What cut off all of them has probably passed, so none waits for its turn to be probed.

@@ -10,8 +10,12 @@ constexpr Duration routine_step = 20s;
 
 }  // namespace
 
-IdentityWatch::IdentityWatch(Identity identity, Slot slot, std::size_t devices, Duration cost, Instant now)
-    : identity_{std::move(identity)}, slot_{slot}, devices_{devices}, last_heard_{now} {
+IdentityWatch::IdentityWatch(const Identified& identified, Slot slot, std::size_t devices, Duration cost, Instant now)
+    : identity_{identified.identity},
+      map_test_{identified.profile->map_test},
+      slot_{slot},
+      devices_{devices},
+      last_heard_{now} {
     plan_routine_check(cost, now);
 }
 
@@ -38,9 +42,20 @@ bool IdentityWatch::confirm(const Reply& reply, Duration cost, Instant now) {
     const auto* identity = std::get_if<Identity>(&reply);
     if (identity || !identifies_itself()) {
         in_doubt_ = was_out_of_sight_ = false;
+        map_in_doubt_ = map_test_.has_value();
         plan_routine_check(cost, now);
     }
     return !identity || *identity == identity_;
+}
+
+std::optional<Operation> IdentityWatch::map_question() const {
+    return map_in_doubt_ ? std::optional<Operation>{ReadRegisters{{map_test_->address, 1}}} : std::nullopt;
+}
+
+bool IdentityWatch::confirm_map(const Reply& reply) {
+    map_in_doubt_ = false;
+    const auto* refusal = std::get_if<Refusal>(&reply);
+    return map_test_->answers ? !refusal : refusal && refusal->code == illegal_address;
 }
 
 }  // namespace pego

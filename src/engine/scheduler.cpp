@@ -1,6 +1,7 @@
 #include "engine/scheduler.hpp"
 
 #include <array>
+#include <tuple>
 
 namespace pego {
 namespace {
@@ -22,7 +23,9 @@ public:
 
 private:
     // A device that has begun to answer is served before one that may be dead.
-    static std::pair<bool, Instant> rank(const Want& want) { return {want.first_contact, want.due}; }
+    static std::tuple<bool, int, Instant> rank(const Want& want) {
+        return {want.first_contact, want.silences, want.due};
+    }
 
     std::array<const Want*, static_cast<std::size_t>(Errand::slow_read) + 1> best_{};
 };
@@ -48,8 +51,9 @@ Scheduler::Choice Scheduler::choose(std::span<const Want> wants, Instant now) {
     const Want* routine = slow_reads_turn_ ? first_of({due[Errand::slow_read], due[Errand::poll]})
                                            : first_of({due[Errand::poll], due[Errand::slow_read]});
     const Want* doubtful = first_of({due[Errand::recheck], due[Errand::probe]});
-    const Want* polling = now < rechecks_yield_until_ ? first_of({routine, doubtful}) : first_of({doubtful, routine});
-    const Want* read = greetings_over_polls_.choose(first_of({due[Errand::greet], due[Errand::first_state]}), polling);
+    const Want* greeting = first_of({due[Errand::greet], due[Errand::first_state]});
+    const bool rechecks_yield = now < rechecks_yield_until_ && (routine || greeting);
+    const Want* read = greetings_over_polls_.choose(greeting, rechecks_yield ? routine : first_of({doubtful, routine}));
     const Want* chosen = writes_over_reads_.choose(first_of({due[Errand::hold], due[Errand::command]}), read);
     if (!chosen) {
         return {std::nullopt, look_again};
@@ -87,11 +91,11 @@ void Scheduler::completed(const Want& want, bool answered, Instant sent, Instant
     }
     if (want.errand == Errand::probe) {
         next_probe_ = now + probe_rest_factor * (now - sent);
-    } else if (want.errand == Errand::recheck) {
+    } else if (want.errand == Errand::recheck || (want.device->is_silent() && !is_for_a_write)) {
+        // Where many have died at once, each of the others gets its turn before any is asked again.
         rechecks_yield_until_ = now + (now - sent);
-    } else if (want.errand == Errand::greet && want.device->is_silent()) {
-        met_a_dead_device_ = true;
     }
+    met_a_dead_device_ = met_a_dead_device_ || (want.errand == Errand::greet && want.device->is_silent());
 }
 
 }  // namespace pego

@@ -88,7 +88,6 @@ Reply Line::exchange(const Request& request) {
         if (!port_) {
             open();
         }
-        const bool may_repeat = has_answered_ && !std::holds_alternative<WriteRegister>(request.operation);
         try {
             Reply reply = transport_ == Transport::modbus_tcp ? exchange_tcp(request) : exchange_rtu(request);
             if (std::holds_alternative<NoReply>(reply)) {
@@ -102,7 +101,8 @@ Reply Line::exchange(const Request& request) {
             drop(error);
         }
         // The server may have closed the connection just as the request left.
-        if (!may_repeat || transport_ == Transport::serial) {
+        if (!has_answered_ || std::holds_alternative<WriteRegister>(request.operation) ||
+            transport_ == Transport::serial) {
             return NoReply{};
         }
     }

@@ -68,7 +68,7 @@ std::optional<Reply> parse_reply(const Request& request, ByteView message) {
     if (message[1] != asked[1]) {
         // A gateway's two codes for "nobody answered behind me".
         const bool unreachable = message[2] == 0x0A || message[2] == 0x0B;
-        return unreachable ? Reply{NoReply{}} : Refusal{message[2]};
+        return unreachable ? Reply{NoReply{.from_gateway = true}} : Refusal{message[2]};
     }
     using Result = std::optional<Reply>;
     return std::visit(Overloaded{

@@ -38,7 +38,8 @@ struct Request {
 enum ExceptionCode : int { illegal_function = 1, illegal_address = 2, illegal_value = 3, still_working = 5 };
 
 struct NoReply {
-    bool garbled = false;  // bytes came, but no valid answer was among them
+    bool garbled = false;       // bytes came, but no valid answer was among them
+    bool from_gateway = false;  // a gateway said so, and so is itself within reach
 };
 struct Words {
     std::vector<std::uint16_t> words;

@@ -154,7 +154,8 @@ private:
         const bool is_plain =
             (point.type == PointType::number || point.type == PointType::boolean) && point.selected_by.empty();
         if (point.writable && is_plain && !point.held && dice_.one_in(2)) {
-            return ask(address, point, any_count(point));
+            ask(address, point, any_count(point));
+            return;
         }
         note_truth(address);
         if (point.key == "input_1_type") {

@@ -4,6 +4,9 @@
 namespace pego::test {
 namespace {
 
+using testing::Each;
+using testing::Field;
+
 std::vector<std::string> controllers(std::size_t count) {
     return std::vector<std::string>(count, "ecp202");
 }
@@ -140,6 +143,25 @@ TEST(TcpGateway, OneDeadControllerCostsTheOthersOnlyTheWaitForIt) {
             rig.plant.set_powered(2, true);
             EXPECT_LE(rig.run_until([&] { return rig.is_online(2); }), answers_for_the_dead ? 35s : 70s);
         }
+    }
+}
+
+TEST(TcpGateway, ManyDeadControllersEachDelayTheLivingOnlyOnce) {
+    for (const auto& [dead, from_the_start] : {std::pair{10, false}, {8, true}, {18, true}, {18, false}}) {
+        Rig rig{controllers(dead + 2)};
+        put_behind_a_gateway(rig);
+        rig.run_for(from_the_start ? 0s : 1min);
+        for (int address = 1; address <= dead; ++address) {
+            rig.plant.set_powered(address, false);
+        }
+        rig.unit(dead + 1).put("person_in_room", 1);
+        rig.forget_history();
+        const auto is_told = [&] { return rig.value(dead + 1, "person_in_room") == Value{true}; };
+        EXPECT_LE(rig.run_until(is_told), dead * 2500ms + 15s) << dead << from_the_start;
+        rig.run_for(3min);
+        EXPECT_TRUE(rig.is_online(dead + 1) && rig.is_online(dead + 2));
+        EXPECT_THAT(rig.reported<PresenceChanged>(),
+                    Each(Field(&PresenceChanged::reason, Not(HasSubstr("write the port")))));
     }
 }
 

@@ -4,6 +4,9 @@
 namespace pego::test {
 namespace {
 
+using testing::Each;
+using testing::Field;
+
 using Deliveries = std::vector<Rig::Delivery>;
 
 bool is_read(const Request& request) {
@@ -150,12 +153,12 @@ TEST(LostReads, OfTheAlarmsDoNotMakeAFaultyProbeSound) {
     rig.unit(1).put("room_probe_fault", 1);
     rig.warm_up();
     rig.drop_replies(1000, reads(1, 1280));
-    rig.run_for(1min);
+    rig.run_for(30s);
     EXPECT_EQ(rig.value(1, "E0"), Value{});
     EXPECT_EQ(rig.value(1, "room_temperature"), Value{});
     rig.unit(1).put("room_probe_fault", 0);
     rig.fault = nullptr;
-    EXPECT_LE(rig.run_until([&] { return rig.value(1, "room_temperature") == Value{-17.2}; }), 6s);
+    EXPECT_LE(rig.run_until([&] { return rig.value(1, "room_temperature") == Value{-17.2}; }), 30s);
 }
 
 TEST(DisabledInputs, AreNeverANumber) {
@@ -199,6 +202,39 @@ TEST(SwappedUnits, AfterAnyMissNothingIsReadOrWrittenAsTheOldModel) {
         for (const Reading& reading : rig.reported<Reading>()) {
             EXPECT_EQ(reading.profile->model, "nano4ck");
         }
+    }
+}
+
+TEST(SwappedUnits, ThatDifferOnlyInTheirMapAreToldApart) {
+    for (const auto& [old, fresh] :
+         {std::pair{"umidms03-rev12", "umidms03-rev18"}, {"umidms03-rev18", "umidms03-rev12"}}) {
+        Rig rig{{old}};
+        rig.warm_up();
+        rig.drop_replies(2, to_unit(1));
+        rig.run_until([&] { return !rig.reported<Notice>().empty(); });
+        rig.plant.add(1, profile(fresh));
+        rig.forget_history();
+        EXPECT_EQ(failure_of(rig.set(1, "In1", "3")), Failure::offline);
+        rig.run_for(10s);
+        EXPECT_THAT(rig.writes(), IsEmpty());
+        EXPECT_THAT(rig.reported<Reading>(), AllOf(Not(IsEmpty()), Each(Field(&Reading::profile, &profile(fresh)))));
+    }
+}
+
+TEST(UnreadableAlarms, TakeTheDeviceOfflineUntilTheyCanBeRead) {
+    const auto reads_alarms = [](const Request& request) {
+        const auto* read = std::get_if<ReadRegisters>(&request.operation);
+        return read && read->span.contains(1282);
+    };
+    for (const int code : {0, 2, 3, 4}) {
+        Rig rig{{"ecp202"}};
+        rig.warm_up();
+        code == 0 ? rig.drop_replies(100'000, reads_alarms) : refuse_for(rig, 1h, code, reads_alarms);
+        EXPECT_LE(rig.run_until([&] { return !rig.is_online(1); }), 55s) << code;
+        rig.run_for(10min);
+        EXPECT_THAT(rig.reported<PresenceChanged>(), ElementsAre(Field(&PresenceChanged::reason, HasSubstr("alarms"))));
+        rig.fault = nullptr;
+        EXPECT_LE(rig.run_until([&] { return rig.is_online(1); }), 40s) << code;
     }
 }
 
