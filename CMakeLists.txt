@@ -29,7 +29,7 @@ if(PEGO_WERROR)
   add_compile_options(-Werror)
 endif()
 if(PEGO_SANITIZE)
-  add_compile_options(-fsanitize=${PEGO_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_compile_options(-fsanitize=${PEGO_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -O1)
   add_link_options(-fsanitize=${PEGO_SANITIZE})
 endif()
 
