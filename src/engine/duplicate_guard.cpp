@@ -1,6 +1,7 @@
 #include "engine/duplicate_guard.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace pego {
 namespace {
@@ -37,6 +38,7 @@ DuplicateGuard::Verdict DuplicateGuard::judge(Span span, const Reply& reply, boo
     const bool follows_doubtful =
         maybe_unanswered_ && maybe_unanswered_->span.count == span.count && sent - maybe_unanswered_->at < answer_time_;
     const bool may_be_one_behind = follows_doubtful && maybe_unanswered_->span != span;
+    const bool follows_twin = std::exchange(last_was_twin_, twin_at.has_value()) && may_be_one_behind;
     maybe_unanswered_ = twin_at || own_at || follows_doubtful ? std::optional{seen} : std::nullopt;
     length_in_doubt_.reset();
 
@@ -54,7 +56,9 @@ DuplicateGuard::Verdict DuplicateGuard::judge(Span span, const Reply& reply, boo
     }
     doubts_.push_back({seen, doubt.has_value()});
     length_in_doubt_ = span.count;
-    return twin_at && now - *twin_at < usual_copy_delay && !doubt ? Verdict::hold_off : Verdict::ask_again;
+    // Where copies are about, one of this very reply would confirm it.
+    const bool copies_are_about = follows_twin || (twin_at && now - *twin_at < usual_copy_delay);
+    return copies_are_about && !doubt ? Verdict::hold_off : Verdict::ask_again;
 }
 
 void DuplicateGuard::remember(const Seen& reply) {

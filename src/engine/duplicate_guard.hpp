@@ -47,6 +47,7 @@ private:
     Duration answer_time_;
     std::vector<Seen> recent_;              // oldest first
     std::optional<Seen> maybe_unanswered_;  // what was taken for this read's answer may have been a copy
+    bool last_was_twin_ = false;            // it equalled another read's answer
     std::vector<Doubt> doubts_;
     std::optional<int> length_in_doubt_;
 };
