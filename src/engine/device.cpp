@@ -273,7 +273,12 @@ void Device::adopt(const std::optional<Identified>& identified, const Now& now) 
     if (identified->profile) {
         poller_.emplace(*identified->profile, *bus_, slot_, now.instant, report_);
         identity_.emplace(*identified, slot_, bus_->devices.size(), identify_cost_, now.instant);
-        identify_again_at_ = identification_.is_inconclusive() ? now.instant + 2 * second_look_delay : never;
+        // Where a map has fitted before, even refusals that seem to decide that none does may be a passing fault.
+        constexpr int second_opinions = 5;
+        second_opinions_left_ = identified->problem.empty() ? second_opinions : std::max(second_opinions_left_ - 1, 0);
+        const bool is_unsure =
+            identification_.is_inconclusive() || (!identified->problem.empty() && second_opinions_left_ > 0);
+        identify_again_at_ = is_unsure ? now.instant + 2 * second_look_delay : never;
     } else {
         go_offline(identified->problem, now);
         identification_ = {*catalog_, *settings_, false};

@@ -118,6 +118,7 @@ private:
     int silences_in_a_row_ = 0;     // hurried ones too, but no garbled reply
     Instant silent_since_ = never;  // while it is not yet given up
     Instant not_before_;
+    int second_opinions_left_ = 0;
     Instant identify_again_at_ = never;
 
     Counters counters_;

@@ -221,6 +221,24 @@ TEST(SwappedUnits, ThatDifferOnlyInTheirMapAreToldApart) {
     }
 }
 
+TEST(DuplicateGuard, AStrayAnswerBehindACopyIsNotAskedForWhileItsOwnCopyMayCome) {
+    DuplicateGuard guard{500ms};
+    const Instant now = noon().instant;
+    const Words alarms{{0, 0, 0x80}};
+    guard.judge({1280, 3}, alarms, true, now, now);
+    guard.judge({512, 3}, alarms, false, now, now);
+    EXPECT_EQ(guard.judge({1280, 3}, Words{{0, 0, 0}}, true, now, now), DuplicateGuard::Verdict::hold_off);
+}
+
+TEST(PassingRefusals, ThatHideTheMapDoNotHideItForGood) {
+    Rig rig{{"umidms03-rev18"}};
+    rig.warm_up();
+    refuse_for(rig, 30s, 3, reads(1, profile("umidms03-rev18").map_test->address));
+    rig.run_for(2min);
+    EXPECT_NE(rig.reported<Identified>().at(0).profile, &profile("umidms03-rev18"));
+    EXPECT_EQ(rig.reported<Identified>().back().profile, &profile("umidms03-rev18"));
+}
+
 TEST(UnreadableAlarms, TakeTheDeviceOfflineUntilTheyCanBeRead) {
     const auto reads_alarms = [](const Request& request) {
         const auto* read = std::get_if<ReadRegisters>(&request.operation);
