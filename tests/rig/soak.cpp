@@ -330,9 +330,11 @@ private:
         require(site_.undated().empty(), "readings are left undated");
         require(rows.empty() || rows.back().start <= site_.now.wall, "a reading lies in the future");
         require(rows.empty() || rows.front().start >= noon().wall, "a reading lies before the beginning");
-        require(rows.size() >= finished_rows_.size() &&
-                    std::equal(finished_rows_.begin(), finished_rows_.end(), rows.begin()),
-                "a finished interval has changed");
+        for (const Summary& row : finished_rows_) {
+            const auto same = std::ranges::lower_bound(rows, row.start, {}, &Summary::start);
+            require(same != rows.end() && *same == row, "the finished interval of second {} has changed",
+                    to_seconds(row.start - noon().wall));
+        }
         finished_rows_ = rows;
         std::erase_if(finished_rows_, [&](const Summary& row) { return row.end() + 5min > site_.now.wall; });
     }
