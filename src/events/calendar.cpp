@@ -1,6 +1,7 @@
 #include "events/calendar.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 #include "support/json.hpp"
 
@@ -130,8 +131,9 @@ bool Calendar::mends_staleness(Offset previous, Instant set_at) const {
 
 bool Calendar::has_leap_held(Instant now) const {
     const auto differs = [this](const Era& each) { return chrono::abs(each.offset - offset_) > tolerance; };
-    const auto before = std::find_if(doubtful_.rbegin(), doubtful_.rend(), differs);
-    if (!has_recalled_ || before == doubtful_.rend() || before == doubtful_.rbegin() || is_wrong()) {
+    const auto newest_first = std::ranges::subrange{doubtful_.rbegin(), doubtful_.rend()};
+    const auto before = std::ranges::find_if(newest_first, differs);
+    if (!has_recalled_ || before == newest_first.end() || before == newest_first.begin() || is_wrong()) {
         return false;
     }
     const Instant set_at = std::prev(before)->began;
