@@ -57,6 +57,7 @@ def environment(**extra):
         "PATH": os.environ["PATH"] + ":/usr/sbin",
         "TZ": "UTC",
         "TSAN_OPTIONS": f"halt_on_error=1 suppressions={ROOT}/tests/tsan-suppressions.txt",
+        "LSAN_OPTIONS": f"print_suppressions=0 suppressions={ROOT}/tests/lsan-suppressions.txt",
         **extra,
     }
 
