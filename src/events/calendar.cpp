@@ -126,7 +126,8 @@ bool Calendar::is_correction(Offset previous, Instant now) const {
 // A stale clock is behind.
 bool Calendar::mends_staleness(Offset previous, Instant set_at) const {
     const Era& first = doubtful_.front();
-    return offset_ > previous && (first.began_wrong || set_at - first.began < longest_unnoticed_error);
+    const bool was_right = trusted_offset_ && chrono::abs(previous - *trusted_offset_) <= tolerance;
+    return !was_right && offset_ > previous && (first.began_wrong || set_at - first.began < longest_unnoticed_error);
 }
 
 bool Calendar::has_leap_held(Instant now) const {

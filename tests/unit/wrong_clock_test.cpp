@@ -106,6 +106,20 @@ TEST_F(WrongClock, ThatIsSetDaysAheadIsBelievedOnceThatHasHeld) {
     expect_warm_time_rightly_dated();
 }
 
+TEST_F(WrongClock, ThatJumpsBeforeTheDiskHasOpenedIsNoCorrection) {
+    site.stop();
+    site.disk_state = Site::DiskState::hung;
+    site.start();
+    site.run_for(1min);
+    site.clock_error = 1h;
+    site.run_for(1min);
+    site.disk_state = Site::DiskState::sound;
+    site.run_for(6min);
+    set_clock_right();
+    EXPECT_EQ(site.retained("bridge/stats")["clock"]["ok"], true);
+    EXPECT_LE(site.recorded().back().start, site.now.wall);
+}
+
 TEST_F(WrongClock, In1970IsPutRightAndCostsNoEvent) {
     boot_warm(1h, -noon().wall.time_since_epoch());
     site.unit(1).put("person_in_room", 1);
