@@ -63,7 +63,7 @@ void ReadingTables::redate(std::span<const Redating> redatings) {
             database_->prepare("SELECT * FROM undated_readings WHERE era = ?1 AND not_before >= ?2 ORDER BY rowid");
         for (rows.with(each.era, seconds_of(each.not_before)); rows.step();) {
             Summary summary = summary_from(rows);
-            summary.start += std::chrono::floor<std::chrono::seconds>(each.shift);
+            summary.start += std::chrono::round<std::chrono::seconds>(each.shift);
             // Rounding must not put the first interval a moment before the record's end.
             const WallTime not_before = each.not_before - 5s;
             file(rows.integer(1), summary, trusted_era, rows.integer(11) != 0, not_before);

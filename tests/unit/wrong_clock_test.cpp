@@ -120,6 +120,14 @@ TEST_F(WrongClock, ThatJumpsBeforeTheDiskHasOpenedIsNoCorrection) {
     EXPECT_LE(site.recorded().back().start, site.now.wall);
 }
 
+TEST_F(WrongClock, AMillisecondShortOfWholeSecondsMovesRowsByThoseSeconds) {
+    boot_warm(2h, -3h + 1ms);
+    site.run_for(21min);
+    const auto stale_start = site.undated().at(1).start;
+    set_clock_right();
+    EXPECT_THAT(site.recorded(), testing::Contains(testing::Field(&Summary::start, stale_start + 3h)));
+}
+
 TEST_F(WrongClock, In1970IsPutRightAndCostsNoEvent) {
     boot_warm(1h, -noon().wall.time_since_epoch());
     site.unit(1).put("person_in_room", 1);
