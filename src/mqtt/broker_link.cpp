@@ -88,7 +88,7 @@ void BrokerLink::run() {
         } catch (const BrokerError& error) {
             if (!is_closing()) {
                 connection_log_.say("", LogLevel::warning,
-                                    fmt::format("MQTT broker {}: {} Trying again.", settings_.url, error.what()),
+                                    fmt::format("MQTT broker {}: {} Trying again.", settings_.url, explain(error)),
                                     steady_now());
             }
         }
@@ -100,6 +100,12 @@ void BrokerLink::run() {
         std::unique_lock lock{mutex_};
         changed_.wait_for(lock, retry_delay(steady_now() - outage_began), [this] { return close_by_ != never; });
     }
+}
+
+// A call that fails may notice the loss before the broker's own reason has been looked at.
+std::string BrokerLink::explain(const BrokerError& error) const {
+    const std::scoped_lock lock{mutex_};
+    return connected_ && loss_code_ ? "the broker closed the connection: " + explain_reason(*loss_code_) : error.what();
 }
 
 std::unique_ptr<Session> BrokerLink::open_session(MqttProtocol protocol, const BrokerLimits& limits) {
@@ -158,10 +164,10 @@ void BrokerLink::pump(Session& session) {
     while (steady_now() < close_by_) {
         const Instant now = steady_now();
         if (lost_) {
-            throw BrokerError{loss_code_ ? "the broker closed the connection: " + explain_reason(*loss_code_)
-                                         : fmt::format("the connection was lost. If this repeats, the broker's log "
-                                                       "says why; one cause is another client with the id {}.",
-                                                       settings_.client_id)};
+            throw BrokerError{
+                fmt::format("the connection was lost. If this repeats, the broker's log says why; one cause is another "
+                            "client with the id {}.",
+                            settings_.client_id)};
         }
         if (now - std::max(last_answer_, outbox_.waiting_since().value_or(now)) > acknowledgement_patience) {
             throw BrokerError{"the broker has stopped answering."};

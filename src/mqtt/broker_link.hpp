@@ -42,6 +42,7 @@ private:
     void change(Change work);
     void run();
     std::unique_ptr<Session> open_session(MqttProtocol protocol, const BrokerLimits& limits);
+    std::string explain(const BrokerError& error) const;
     void serve(Session& session);
     void subscribe(Session& session);
     void pump(Session& session);
