@@ -146,6 +146,7 @@ public:
 
     const bool v5;
     const int port;
+    bool waives_will = false;
     Handlers handlers;
     mqtt::async_client paho;
 
@@ -184,7 +185,7 @@ Session::Session(const MqttSettings& settings, MqttProtocol protocol, const std:
 
 // Paho's destructor says a polite goodbye, which would waive the will.
 Session::~Session() {
-    if (client_->paho.is_connected()) {
+    if (!client_->waives_will && client_->paho.is_connected()) {
         cut_connections_to(client_->port);
     }
 }
@@ -224,6 +225,8 @@ void Session::publish(std::uint32_t ticket, const Message& message) {
 }
 
 void Session::say_goodbye() {
+    // Paho at times gets round to it only in its destructor.
+    client_->waives_will = true;
     try {
         client_->paho.disconnect()->wait_for(500ms);
     } catch (const mqtt::exception&) {  // NOLINT(bugprone-empty-catch): then the will speaks for us.
