@@ -4,8 +4,8 @@
 
 #include <iostream>
 
-#include "app/output_file.hpp"
 #include "app/subcommands.hpp"
+#include "cli/output_file.hpp"
 #include "commissioning/direct_session.hpp"
 #include "support/text.hpp"
 

@@ -4,10 +4,10 @@
 #include <iostream>
 
 #include "app/subcommands.hpp"
-#include "app/terminal.hpp"
+#include "cli/terminal.hpp"
 #include "config/credentials.hpp"
 #include "config/settings_reader.hpp"
-#include "engine/read_plan.hpp"
+#include "engine/polling/read_plan.hpp"
 #include "support/error.hpp"
 #include "support/json.hpp"
 #include "support/text.hpp"

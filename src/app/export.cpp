@@ -1,6 +1,6 @@
 #include <iostream>
 
-#include "app/record.hpp"
+#include "cli/record.hpp"
 #include "report/csv_export.hpp"
 
 namespace pego {

@@ -4,8 +4,8 @@
 #include <iostream>
 #include <memory>
 
-#include "app/logging.hpp"
 #include "app/subcommands.hpp"
+#include "cli/logging.hpp"
 #include "support/error.hpp"
 
 namespace pego {

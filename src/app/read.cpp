@@ -3,7 +3,7 @@
 #include <iostream>
 
 #include "app/subcommands.hpp"
-#include "app/terminal.hpp"
+#include "cli/terminal.hpp"
 #include "commissioning/direct_session.hpp"
 #include "support/error.hpp"
 #include "support/json.hpp"

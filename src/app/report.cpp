@@ -1,4 +1,4 @@
-#include "app/record.hpp"
+#include "cli/record.hpp"
 #include "report/html_report.hpp"
 
 namespace pego {

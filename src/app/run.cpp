@@ -2,8 +2,8 @@
 
 #include <csignal>
 
-#include "app/logging.hpp"
 #include "app/subcommands.hpp"
+#include "cli/logging.hpp"
 #include "config/credentials.hpp"
 #include "config/settings_reader.hpp"
 #include "gateway/gateway.hpp"

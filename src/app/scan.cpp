@@ -4,9 +4,9 @@
 
 #include <iostream>
 
-#include "app/output_file.hpp"
 #include "app/subcommands.hpp"
-#include "app/terminal.hpp"
+#include "cli/output_file.hpp"
+#include "cli/terminal.hpp"
 #include "commissioning/starter_settings.hpp"
 #include "support/error.hpp"
 #include "support/json.hpp"

@@ -6,9 +6,9 @@
 #include <array>
 #include <iostream>
 
-#include "app/output_file.hpp"
 #include "app/subcommands.hpp"
-#include "app/terminal.hpp"
+#include "cli/output_file.hpp"
+#include "cli/terminal.hpp"
 #include "commissioning/starter_settings.hpp"
 #include "simulator/console.hpp"
 #include "support/error.hpp"

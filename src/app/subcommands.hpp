@@ -4,7 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "app/target.hpp"
+#include "cli/record.hpp"
+#include "cli/target.hpp"
 
 namespace pego {
 
@@ -84,15 +85,6 @@ struct WatchOptions {
     bool json = false;
 };
 ExitCode run(const WatchOptions& options);
-
-// What export and report share.
-struct RecordOptions {
-    std::string config;
-    std::vector<std::string> devices;
-    std::string from;
-    std::string to;
-    std::string output;
-};
 
 struct ExportOptions {
     RecordOptions record;

@@ -5,8 +5,8 @@
 #include <iostream>
 
 #include "app/subcommands.hpp"
-#include "app/terminal.hpp"
-#include "app/watch_board.hpp"
+#include "cli/terminal.hpp"
+#include "cli/watch_board.hpp"
 #include "config/credentials.hpp"
 #include "config/settings_reader.hpp"
 #include "mqtt/broker_link.hpp"
@@ -67,28 +67,26 @@ ExitCode run(const WatchOptions& options) {
     std::signal(SIGPIPE, SIG_IGN);
     use_no_proxy_unasked();
     const StopSignals signals;
-    WatchBoard board{mqtt.base_topic};
+    Picture picture{mqtt.base_topic};
     Mailbox<Message> inbox;
     BrokerLink broker{mqtt,
                       std::nullopt,
-                      board.subscriptions(),
+                      picture.subscriptions(),
                       {.received = [&](Message message) { inbox.post(std::move(message)); },
                        .delivered = [](std::int64_t) {},
                        .connection_changed = [](std::optional<Instant>) {}}};
     broker.start();
 
     Screen screen{is_terminal(stdout) && !options.json};
-    const Instant end =
-        options.seconds ? steady_now() + std::chrono::round<Duration>(std::chrono::duration<double>{*options.seconds})
-                        : never;
+    const Instant end = options.seconds ? steady_now() + from_seconds(*options.seconds) : never;
     bool ever_connected = false;
     while (std::cout && steady_now() < end && !signals.wait(std::min(end, steady_now() + 500ms))) {
         for (const Message& message : inbox.take(Instant::min())) {
-            board.absorb(message);
+            picture.absorb(message);
         }
-        board.set_connected(broker.is_connected());
+        picture.set_connected(broker.is_connected());
         ever_connected = ever_connected || broker.is_connected();
-        screen.show(options.json ? dump(board.json()) + "\n" : board.text());
+        screen.show(options.json ? dump(board_json(picture)) + "\n" : board_text(picture, mqtt.base_topic));
     }
     broker.close(steady_now() + 1s);
     return ever_connected ? exit_ok : exit_failed;

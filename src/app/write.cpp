@@ -3,9 +3,9 @@
 #include <iostream>
 
 #include "app/subcommands.hpp"
-#include "app/terminal.hpp"
+#include "cli/terminal.hpp"
 #include "commissioning/direct_session.hpp"
-#include "mqtt/payloads.hpp"
+#include "interface/result_payload.hpp"
 #include "support/error.hpp"
 #include "support/text.hpp"
 
@@ -56,7 +56,7 @@ ExitCode run(const WriteOptions& options) {
     Json results = Json::array();
     ExitCode code = exit_ok;
     for (const CommandResult& result : session->write(assignments)) {
-        results.push_back(result_payload(result));
+        results.push_back(json_of(result));
         code = result.objection ? exit_failed : code;
         if (!options.json) {
             print_result(result, *session);

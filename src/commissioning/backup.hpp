@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "engine/update.hpp"
+#include "domain/update.hpp"
 #include "profile/catalog.hpp"
 
 namespace pego {

@@ -1,6 +1,6 @@
 #include "commissioning/restore_plan.hpp"
 
-#include "engine/write_plan.hpp"
+#include "engine/commands/write_plan.hpp"
 #include "profile/encode.hpp"
 
 namespace pego {

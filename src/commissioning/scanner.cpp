@@ -5,7 +5,7 @@
 #include <map>
 #include <set>
 
-#include "engine/identification.hpp"
+#include "engine/polling/identification.hpp"
 #include "support/error.hpp"
 #include "support/text.hpp"
 

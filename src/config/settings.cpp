@@ -14,17 +14,6 @@ bool WritePolicy::allows(const Point& point) const {
     return point.writable && (everything || std::ranges::any_of(points, names_it));
 }
 
-bool MqttSettings::uses_tls() const {
-    return lowercase(url).starts_with("mqtts://");
-}
-
-std::optional<HostAndPort> MqttSettings::broker() const {
-    if (!uses_tls() && !lowercase(url).starts_with("mqtt://")) {
-        return std::nullopt;
-    }
-    return parse_host_and_port(url, uses_tls() ? 8883 : 1883);
-}
-
 std::vector<const DeviceSettings*> Settings::devices() const {
     std::vector<const DeviceSettings*> all;
     for (const BusSettings& bus : buses) {

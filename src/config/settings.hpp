@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "modbus/line_settings.hpp"
+#include "mqtt/broker_options.hpp"
 #include "profile/catalog.hpp"
 
 namespace pego {
@@ -42,24 +43,10 @@ struct ForcingSettings {
     std::map<std::string, std::optional<Duration>> durations;
 };
 
-enum class MqttProtocol { automatic, v5, v3_1_1 };
-
-struct MqttSettings {
-    std::string url = "mqtt://localhost:1883";
+struct MqttSettings : BrokerOptions {
     std::string base_topic = "pego";
-    std::string client_id;
-    MqttProtocol protocol = MqttProtocol::automatic;
-    Duration keepalive = 15s;
     Duration stats_interval = 10s;
-    std::string username;
-    std::string password;
     std::filesystem::path password_file;
-    std::filesystem::path ca_file;
-    std::filesystem::path cert_file;
-    std::filesystem::path key_file;
-
-    bool uses_tls() const;
-    std::optional<HostAndPort> broker() const;
 };
 
 struct HomeAssistantSettings {

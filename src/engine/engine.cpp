@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "modbus/line.hpp"
+#include "modbus/line_settings.hpp"
 
 namespace pego {
 namespace {
@@ -12,7 +12,7 @@ constexpr Duration review_interval = 100ms;
 constexpr std::size_t shared_wants = 2;
 constexpr Duration longest_line_silence = 30s;
 
-Duration hurried_timeout(Duration timeout) {
+Duration short_timeout(Duration timeout) {
     return std::min<Duration>(timeout, std::max<Duration>(60ms, timeout / 5));
 }
 
@@ -45,7 +45,7 @@ void Engine::refresh_wants(const Now& now) {
         each->review(now);
         each->list_wants(std::span{wants_}.subspan(shared_wants + index * all_paces.size()).first<all_paces.size()>(),
                          now.instant);
-        return !each->is_restless();
+        return !each->has_running_timer();
     });
 }
 
@@ -57,14 +57,14 @@ Engine::Step Engine::next(const Now& now) {
         const bool has_timers = !holds_.empty() || !commands_.empty();
         return {std::nullopt, has_timers ? std::min(look_again, now.instant + review_interval) : look_again};
     }
-    if (const auto check = want->read ? want->device->check_before(want->errand, now.instant) : std::nullopt) {
+    if (const auto check = want->read ? want->device->check_before(want->purpose, now.instant) : std::nullopt) {
         want = check;
     } else if (want->read) {
         want->device->poller()->start(*want->read, now.instant);
     }
     under_way_ = want;
     sent_ = now.instant;
-    const Duration timeout = want->hurried ? hurried_timeout(bus_->line.timeout) : bus_->line.timeout;
+    const Duration timeout = want->has_short_timeout ? short_timeout(bus_->line.timeout) : bus_->line.timeout;
     return {Request{want->device->settings().address, want->operation, timeout}, now.instant};
 }
 
@@ -76,9 +76,9 @@ void Engine::complete(const Reply& reply, const Now& now) {
     const Outcome outcome{reply, sent_, now.instant - sent_ + bus_->line.gap_before_request()};
     const bool answered = want.device->complete(want, outcome, line_advice_, now);
     scheduler_.completed(want, answered, sent_, now.instant);
-    if (want.errand == Errand::command && !want.is_check) {
+    if (want.purpose == Purpose::command && !want.is_check) {
         commands_.complete(want, reply, answered, sent_, now);
-    } else if (want.errand == Errand::hold && !want.is_check) {
+    } else if (want.purpose == Purpose::hold && !want.is_check) {
         holds_.complete(want, reply, sent_, now);
     }
     if (!was_identified && want.device->poller()) {

@@ -4,8 +4,8 @@
 #include <optional>
 #include <set>
 
-#include "engine/command_queue.hpp"
-#include "engine/handover_watch.hpp"
+#include "engine/commands/command_queue.hpp"
+#include "engine/polling/handover_watch.hpp"
 #include "engine/scheduler.hpp"
 
 namespace pego {

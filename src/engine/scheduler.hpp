@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "engine/device.hpp"
+#include "engine/polling/device.hpp"
 
 namespace pego {
 
@@ -39,7 +39,7 @@ private:
     Instant next_probe_;
     Instant rechecks_yield_until_;
     Precedence writes_over_reads_{1s};
-    Precedence greetings_over_polls_{5s};
+    Precedence first_polls_over_polls_{5s};
     bool slow_reads_turn_ = false;
     bool met_a_dead_device_ = false;
 };

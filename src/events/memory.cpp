@@ -5,16 +5,6 @@
 namespace pego {
 namespace {
 
-Value value_of(const Json& json) {
-    if (json.is_boolean()) {
-        return json.get<bool>();
-    }
-    if (json.is_number_integer()) {
-        return json.get<int>();
-    }
-    return json.is_number() ? Value{json.get<double>()} : Value{json.get<std::string>()};
-}
-
 Json values_json(const std::map<std::string, Value>& values) {
     Json json = Json::object();
     for (const auto& [key, value] : values) {

@@ -14,8 +14,8 @@ std::string with_code(const std::string& text, const std::string& code) {
     return code.empty() ? text : fmt::format("{} ({})", text, code);
 }
 
-Json identity_of(const StandingAlarm& alarm) {
-    return {{"key", alarm.key}, {"code", text_or_null(alarm.code)}, {"severity", alarm.severity}};
+EventPayload event_about(const StandingAlarm& alarm, EventType type, std::string_view ending = "") {
+    return {type, with_code(alarm.text, alarm.code).append(ending), alarm.key, alarm.code, alarm.severity};
 }
 
 }  // namespace
@@ -111,7 +111,7 @@ void Tracker::on(const PresenceChanged& change, const Now& now) {
     changed_ = true;
     if (offline) {
         memory_.offline_since = calendar_->onset(now.instant);
-        emit("offline", "Offline", {{"reason", change.reason}}, now);
+        emit({.type = EventType::offline, .text = "Offline", .reason = change.reason}, now);
     } else {
         announce_online(std::exchange(memory_.offline_since, std::nullopt), now);
     }
@@ -119,7 +119,7 @@ void Tracker::on(const PresenceChanged& change, const Now& now) {
 
 void Tracker::announce_online(const std::optional<Onset>& offline_since, const Now& now) {
     const auto duration = offline_since ? calendar_->time_since(*offline_since, now.instant) : std::nullopt;
-    emit("online", "Back online", {{"duration", duration ? Json(duration->count()) : Json()}}, now);
+    emit({.type = EventType::online, .text = "Back online", .duration = duration}, now);
 }
 
 void Tracker::on(const Reading& reading, const Now& now) {
@@ -177,8 +177,11 @@ void Tracker::on(const HoldEnded& ended, const Now& now) {
         {"unavailable", "the device's settings no longer allow it"},
     }};
     const Wording& wording = wordings.at(static_cast<std::size_t>(ended.reason));
-    emit("forcing_ended", fmt::format("{} ended: {}", ended.point->name, wording.text),
-         {{"key", ended.point->key}, {"reason", wording.reason}}, now);
+    emit({.type = EventType::forcing_ended,
+          .text = fmt::format("{} ended: {}", ended.point->name, wording.text),
+          .key = ended.point->key,
+          .reason = wording.reason},
+         now);
 }
 
 void Tracker::compare_alarms(const Reading& reading, const Now& now) {
@@ -198,7 +201,7 @@ void Tracker::compare_alarms(const Reading& reading, const Now& now) {
                 memory_.alarms.push_back(
                     {point.key, point.code, point.name, name_of(point.severity), calendar_->onset(now.instant)});
                 follow_peak(memory_.alarms.back(), reading);
-                emit("alarm_raised", with_code(point.name, point.code), identity_of(memory_.alarms.back()), now);
+                emit(event_about(memory_.alarms.back(), EventType::alarm_raised), now);
                 changed_ = true;
             }
         } else if (value == Value{false}) {
@@ -225,14 +228,11 @@ void Tracker::follow_peak(StandingAlarm& alarm, const Reading& reading) {
 }
 
 void Tracker::announce_cleared(const StandingAlarm& alarm, const Now& now) {
-    const auto duration = calendar_->time_since(alarm.since, now.instant);
-    Json details = identity_of(alarm);
-    details["since"] = format_utc(alarm.since.time);
-    details["duration"] = duration ? Json(duration->count()) : Json();
-    if (alarm.peak) {
-        details["peak"] = *alarm.peak;
-    }
-    emit("alarm_cleared", with_code(alarm.text, alarm.code) + " cleared", details, now);
+    EventPayload event = event_about(alarm, EventType::alarm_cleared, " cleared");
+    event.since = alarm.since.time;
+    event.duration = calendar_->time_since(alarm.since, now.instant);
+    event.peak = alarm.peak;
+    emit(std::move(event), now);
 }
 
 void Tracker::compare_setting(const Point& point, const Value& value, const Now& now) {
@@ -260,28 +260,24 @@ void Tracker::compare_setting(const Point& point, const Value& value, const Now&
 
 void Tracker::announce_change(const Point& point, const Value& old, const Value& value, bool by_command,
                               const Now& now) {
-    emit("parameter_changed",
-         fmt::format("{} changed from {} to {} {}", with_code(point.name, point.code), to_text(old), to_text(value),
-                     by_command ? "by command" : "at the device"),
-         {{"key", point.key},
-          {"code", text_or_null(point.code)},
-          {"old", json_of(old)},
-          {"new", json_of(value)},
-          {"source", by_command ? "command" : "device"}},
+    emit({.type = EventType::parameter_changed,
+          .text = fmt::format("{} changed from {} to {} {}", with_code(point.name, point.code), to_text(old),
+                              to_text(value), by_command ? "by command" : "at the device"),
+          .key = point.key,
+          .code = point.code,
+          .old_value = old,
+          .value = value,
+          .source = by_command ? "command" : "device"},
          now);
 }
 
-void Tracker::emit(std::string_view type, const std::string& text, const Json& details, const Now& now) {
-    const WallTime time = calendar_->date(now.instant);
-    const std::int64_t id = ids_->next(time);
-    Json payload{
-        {"id", id},    {"time", format_utc(time)}, {"device", device_->name}, {"label", device_->label}, {"type", type},
-        {"text", text}};
-    payload.update(details);
-    if (calendar_->is_wrong()) {
-        payload["clock_wrong"] = true;
-    }
-    events_.push_back({id, time, device_->name, dump(payload), calendar_->era()});
+void Tracker::emit(EventPayload event, const Now& now) {
+    event.time = calendar_->date(now.instant);
+    event.id = ids_->next(event.time);
+    event.device = device_->name;
+    event.label = device_->label;
+    event.clock_wrong = calendar_->is_wrong();
+    events_.push_back({event.id, event.time, event.device, dump(json_of(event)), calendar_->era()});
 }
 
 }  // namespace pego

@@ -5,10 +5,10 @@
 #include <vector>
 
 #include "config/settings.hpp"
-#include "engine/update.hpp"
+#include "domain/update.hpp"
 #include "events/event.hpp"
 #include "events/memory.hpp"
-#include "support/json.hpp"
+#include "interface/event_payload.hpp"
 
 namespace pego {
 
@@ -59,7 +59,7 @@ private:
     void announce_online(const std::optional<Onset>& offline_since, const Now& now);
     void announce_change(const Point& point, const Value& old, const Value& value, bool by_command, const Now& now);
     void compare_setting(const Point& point, const Value& value, const Now& now);
-    void emit(std::string_view type, const std::string& text, const Json& details, const Now& now);
+    void emit(EventPayload event, const Now& now);
 
     const DeviceSettings* device_;
     const Calendar* calendar_;

@@ -24,7 +24,7 @@ void BusThread::start() {
     thread_ = named_thread("bus", [this] { run(); });
 }
 
-bool BusThread::is_swamped() const {
+bool BusThread::has_too_many_tasks() const {
     return tasks_.size() >= 8 * CommandQueue::capacity;
 }
 
@@ -41,7 +41,7 @@ void BusThread::run() {
     while (true) {
         heartbeat_ = steady_now().time_since_epoch().count();
         const std::optional<Instant> idle_until = driver_.step(take_tasks);
-        pass_on_news();
+        send_updates();
         if (idle_until && engine_.is_stopping()) {
             has_ended_ = true;
             return;
@@ -58,7 +58,7 @@ void BusThread::run_tasks(Instant wait_until) {
     }
 }
 
-void BusThread::pass_on_news() {
+void BusThread::send_updates() {
     if (std::vector<Update> updates = engine_.take_updates(); !updates.empty()) {
         handlers_.updated(std::move(updates));
     }

@@ -24,7 +24,7 @@ public:
 
     void start();
     void post(BusTask task) { tasks_.post(std::move(task)); }
-    bool is_swamped() const;
+    bool has_too_many_tasks() const;
 
     // The thread ends once every hold is released.
     void ask_to_stop();
@@ -36,7 +36,7 @@ public:
 private:
     void run();
     void run_tasks(Instant wait_until);
-    void pass_on_news();
+    void send_updates();
 
     const BusSettings* bus_;
     Duration stats_interval_;

@@ -1,6 +1,6 @@
 #include "gateway/command_intake.hpp"
 
-#include "mqtt/command_parser.hpp"
+#include "interface/result_payload.hpp"
 #include "support/text.hpp"
 
 namespace pego {
@@ -51,7 +51,7 @@ bool CommandIntake::take_get(const std::string& device, const Message& message) 
 
 void CommandIntake::publish_result(const std::string& device, const CommandResult& result) {
     Message message{.topic = topics_->result(device),
-                    .payload = dump(result_payload(result)),
+                    .payload = dump(json_of(result)),
                     .correlation_data = result.origin->correlation_data};
     broker_->add_result(message);
     if (topics_->is_safe_response_topic(result.origin->response_topic)) {

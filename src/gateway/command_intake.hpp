@@ -4,8 +4,8 @@
 
 #include "gateway/bus_task.hpp"
 #include "gateway/update_log.hpp"
+#include "interface/topics.hpp"
 #include "mqtt/publisher.hpp"
-#include "mqtt/topics.hpp"
 
 namespace pego {
 

@@ -54,16 +54,16 @@ bool DeviceDocuments::absorb(const Update& update, bool own_clock_is_wrong) {
 bool DeviceDocuments::absorb(const Reading& reading, const Now& now, bool own_clock_is_wrong) {
     const Profile& profile = *reading.profile;
     Document& target = document(reading.topic);
-    target.time = reading.time;
+    target.values.time = reading.time;
     alarms_are_unknown_ = alarms_are_unknown_ && reading.topic != Topic::alarms;
     const Point* clock = reading.topic == Topic::parameters ? profile.point("clock") : nullptr;
     // A clock that has not changed may have stopped.
     if (!reading.changed && !target.repeat_next && !clock) {
         return false;
     }
-    std::vector<Value> values = values_in(reading.topic, profile, reading.registers);
-    if (std::exchange(target.repeat_next, false) || values != target.values) {
-        target.values = std::move(values);
+    Values values = describe_values(reading.topic, profile, reading.registers);
+    if (std::exchange(target.repeat_next, false) || values.by_key != target.values.by_key) {
+        target.values.by_key = std::move(values.by_key);
         target.due = Instant::min();
     }
 
@@ -120,11 +120,11 @@ void DeviceDocuments::publish(std::span<const StandingAlarm> standing, Instant n
             static const Profile never_seen;
             const Profile& profile = last_profile_ ? *last_profile_ : never_seen;
             if (topic == Topic::alarms && alarms_are_unknown_) {
-                each.values = values_in(Topic::alarms, profile, {});
+                each.values.by_key = describe_values(Topic::alarms, profile, {}).by_key;
             }
-            retain(topics_->of(device_->name, name_of(topic)),
-                   dump(topic == Topic::alarms ? alarms_payload(profile, each.values, standing, each.time)
-                                               : values_payload(topic, profile, each.values, each.time)));
+            retain(
+                topics_->of(device_->name, name_of(topic)),
+                dump(topic == Topic::alarms ? json_of(describe_alarms(each.values, standing)) : json_of(each.values)));
             each.due = now + repeat_interval;
         }
     }
@@ -152,7 +152,7 @@ void DeviceDocuments::publish_info() {
             }
         }
     }
-    std::string info = dump(info_payload(*device_, identified_, last_known_, warnings_));
+    std::string info = dump(json_of(describe_device(*device_, identified_, last_known_, warnings_)));
     if (const auto hash = std::hash<std::string>{}(info); std::exchange(info_hash_, hash) != hash) {
         retain(topics_->info(device_->name), std::move(info));
     }

@@ -2,9 +2,9 @@
 
 #include <array>
 
-#include "mqtt/payloads.hpp"
+#include "gateway/descriptions.hpp"
+#include "interface/topics.hpp"
 #include "mqtt/publisher.hpp"
-#include "mqtt/topics.hpp"
 
 namespace pego {
 
@@ -35,8 +35,7 @@ public:
 
 private:
     struct Document {
-        std::vector<Value> values;
-        std::optional<WallTime> time;
+        Values values;
         Instant due = never;
         bool repeat_next = true;
     };
@@ -46,7 +45,7 @@ private:
     bool awaits_state();
     void publish_info();
     void retain(const std::string& topic, std::string payload);
-    Document& document(Topic topic) { return documents_.at(static_cast<std::size_t>(topic)); }
+    Document& document(Topic topic) { return documents_.at(index_of(topic)); }
 
     const DeviceSettings* device_;
     const Topics* topics_;

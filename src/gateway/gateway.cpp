@@ -2,16 +2,13 @@
 
 #include <spdlog/spdlog.h>
 
-#include <cstdlib>
-
+#include "interface/command_parser.hpp"
 #include "support/machine_clock.hpp"
 
 namespace pego {
 namespace {
 
 constexpr Duration housekeeping_interval = 500ms;
-constexpr Duration farewell_patience = 1500ms;
-constexpr Duration last_write_patience = 10s;
 // On top of the longest that an exchange can take. A name server alone may need this long.
 constexpr Duration stuck_bus_patience = 20s;
 // Beyond this the hub is not keeping up, and a message cannot even be refused.
@@ -54,7 +51,7 @@ Hub::Outputs Gateway::hub_outputs() {
         .broker = broker_,
         .to_bus =
             [this](std::size_t bus, BusTask task, bool may_be_dropped) {
-                if (may_be_dropped && buses_.at(bus).is_swamped()) {
+                if (may_be_dropped && buses_.at(bus).has_too_many_tasks()) {
                     return false;
                 }
                 buses_.at(bus).post(std::move(task));
@@ -95,7 +92,7 @@ void Gateway::run(const StopSignals& signals) {
         while (steady_now() < pause_over) {
             handle_mail(pause_over);
         }
-        keep_house();
+        run_timers();
     }
     shut_down();
 }
@@ -106,8 +103,7 @@ void Gateway::handle_mail(Instant wait_until) {
     hub_.handle(std::move(mail), {read_clocks(), is_clock_synchronised()});
 }
 
-template <typename Condition>
-bool Gateway::handle_mail_until(Condition done, Duration patience) {
+bool Gateway::handle_mail_until(const std::function<bool()>& done, Duration patience) {
     const Instant patience_over = steady_now() + patience;
     while (!done() && steady_now() < patience_over) {
         handle_mail(std::min(patience_over, steady_now() + 50ms));
@@ -115,8 +111,8 @@ bool Gateway::handle_mail_until(Condition done, Duration patience) {
     return done();
 }
 
-void Gateway::keep_house() {
-    hub_.keep_house();
+void Gateway::run_timers() {
+    hub_.run_timers();
     service_.show_status(fmt::format("{} of {} devices online; broker {}", hub_.devices_online(),
                                      settings_->devices().size(),
                                      broker_.is_connected() ? "connected" : "not connected"));
@@ -132,47 +128,6 @@ void Gateway::keep_house() {
     }
     if (all_alive) {
         service_.feed_watchdog(now);
-    }
-}
-
-void Gateway::shut_down() {
-    spdlog::info("Stopping.");
-    ServiceManager::stopping();
-    hub_.refuse_commands();
-    for (BusThread& bus : buses_) {
-        bus.ask_to_stop();
-    }
-    const auto is_over = [](const BusThread& bus) { return bus.has_ended() || bus.stuck_for(steady_now()) > 0s; };
-    while (!std::ranges::all_of(buses_, is_over)) {
-        handle_mail(steady_now() + 10ms);
-    }
-    const bool a_port_hangs = !std::ranges::all_of(buses_, &BusThread::has_ended);
-    if (a_port_hangs) {
-        spdlog::error("A port hangs in its driver, so any forcing on it cannot be released.");
-    }
-    handle_mail(Instant::min());
-    hub_.close_record();
-
-    // The last events, such as the end of forcing, should go out before the farewell.
-    handle_mail_until([this] { return !broker_.is_connected() || hub_.journal().is_caught_up(); },
-                      farewell_patience + (hub_.journal().is_waiting_for_disk() ? Journal::patience : 0s));
-    hub_.say_farewell();
-    broker_.close(steady_now() + farewell_patience);
-
-    const auto disk_is_idle = [this] { return !hub_.journal().is_waiting_for_disk(); };
-    handle_mail(Instant::min());
-    if (handle_mail_until(disk_is_idle, last_write_patience)) {
-        hub_.flush_journal();
-        handle_mail(Instant::min());
-        handle_mail_until(disk_is_idle, last_write_patience);
-    }
-    disk_worker_.post([disk = std::move(disk_)] { disk->close(); });
-    if (!disk_worker_.stop(steady_now() + (disk_is_idle() ? last_write_patience : 0s))) {
-        spdlog::error("The disk does not answer. What has not been written to the journal is lost.");
-    }
-    if (a_port_hangs) {
-        // Its thread cannot be joined, and still uses what an orderly end would destroy.
-        std::_Exit(EXIT_FAILURE);
     }
 }
 

@@ -25,10 +25,14 @@ private:
     Hub::Outputs hub_outputs();
     void add_bus(const BusSettings& bus);
     void handle_mail(Instant wait_until);
-    template <typename Condition>
-    bool handle_mail_until(Condition done, Duration patience);
-    void keep_house();
+    bool handle_mail_until(const std::function<bool()>& done, Duration patience);
+    void run_timers();
+
+    // In shutdown.cpp.
     void shut_down();
+    bool stop_buses();
+    void leave_broker();
+    void close_journal();
 
     const Settings* settings_;
     // Shared with the disk's thread, which is left behind if it hangs.

@@ -59,17 +59,17 @@ void History::apply(const Calendar::Change& change, const Now& before) {
     }
 }
 
-void History::recall(const Recollection& recollection) {
+void History::recall(const StoredState& stored_state) {
     has_recalled_ = true;
-    event_ids_.continue_after(recollection.last_event_id);
+    event_ids_.continue_after(stored_state.last_event_id);
     const Calendar::Change change =
-        calendar_.recall(recollection.calendar, recollection.record_end, clock_.now, clock_.is_synchronised);
+        calendar_.recall(stored_state.calendar, stored_state.record_end, clock_.now, clock_.is_synchronised);
     if (!calendar_.is_wrong()) {
         recorder_.begin_no_earlier_than(calendar_.not_before(calendar_.era()));
     }
     for (auto& [name, tracker] : trackers_) {
-        const auto stored = recollection.memories.find(name);
-        Memory memory = stored == recollection.memories.end() ? Memory{} : parse_memory(stored->second);
+        const auto stored = stored_state.memories.find(name);
+        Memory memory = stored == stored_state.memories.end() ? Memory{} : parse_memory(stored->second);
         for (const Redating& redating : change.redatings) {
             redate(memory, redating);
         }
@@ -119,10 +119,10 @@ void History::take(DiskResult result) {
                               result.set_aside),
                   clock_.now.instant);
     }
-    const std::optional<Recollection> recollection = result.recollection;
+    const std::optional<StoredState> stored_state = result.stored_state;
     journal_.finish_job(std::move(result), clock_.now.instant);
-    if (recollection) {
-        recall(*recollection);
+    if (stored_state) {
+        recall(*stored_state);
     }
 }
 

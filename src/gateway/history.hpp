@@ -52,7 +52,7 @@ public:
     std::string clock_trouble() const;
 
 private:
-    void recall(const Recollection& recollection);
+    void recall(const StoredState& stored_state);
     void apply(const Calendar::Change& change, const Now& before);
     void keep(const std::string& device, std::vector<Event> events);
     void log_journal();

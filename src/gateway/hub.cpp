@@ -19,7 +19,7 @@ Hub::Hub(const Settings& settings, std::string boot_id, const Now& now, Outputs 
       states_{outputs.log},
       log_{states_, outputs.log},
       history_{settings, std::move(boot_id), now, history_outputs(std::move(outputs.to_disk)), states_},
-      announcer_{settings, *broker_},
+      discovery_{settings, *broker_},
       commands_{settings, topics_, *broker_, log_, to_bus_},
       statistics_{settings, now.instant} {
     for (const DeviceSettings* device : settings.devices()) {
@@ -27,12 +27,12 @@ Hub::Hub(const Settings& settings, std::string boot_id, const Now& now, Outputs 
     }
     broker_->retain(topics_.availability(Topics::bridge), online_payload, Publisher::Urgency::live);
     publish_bridge_info();
-    announcer_.announce_gateway();
+    discovery_.announce_gateway();
 }
 
 std::vector<Subscription> Hub::subscriptions(const Settings& settings) {
     std::vector<Subscription> all = Topics{settings.mqtt.base_topic}.command_subscriptions();
-    std::ranges::move(Announcer::subscriptions(settings), std::back_inserter(all));
+    std::ranges::move(DiscoveryPublisher::subscriptions(settings), std::back_inserter(all));
     return all;
 }
 
@@ -74,7 +74,7 @@ void Hub::route(const Update& update) {
     const bool is_another_unit = identified && *identified != documents.identified();
     const bool described_anew = documents.absorb(update, history_.clock_is_wrong());
     const bool entities_changed =
-        described_anew && announcer_.announce(documents.settings(), documents.identified(), documents.last_known());
+        described_anew && discovery_.announce(documents.settings(), documents.identified(), documents.last_known());
     documents.publish(history_.memory(update.device).alarms, update.at.instant);
     if (entities_changed) {
         // Home Assistant applies a new range or mode only to messages that come after it.
@@ -108,7 +108,7 @@ void Hub::take(const Message& message) {
     if (parts && parts->leaf == "set") {
         commands_.take_set(*parts, message, history_.clock_trouble(), now_);
     } else if (!parts || parts->leaf != "get") {
-        announcer_.observe(message, now_.instant);
+        discovery_.observe(message, now_.instant);
     } else if (commands_.take_get(parts->device, message)) {
         documents_.at(parts->device).repeat_next_readings();
     }
@@ -120,20 +120,20 @@ void Hub::take(ConnectionChanged change) {
     }
 }
 
-void Hub::keep_house() {
+void Hub::run_timers() {
     for (auto& [name, documents] : documents_) {
         documents.publish(history_.memory(name).alarms, now_.instant);
     }
     log_.catch_up(now_.instant);
     states_.catch_up(now_.instant);
-    announcer_.clear_departed(now_.instant);
+    discovery_.clear_departed(now_.instant);
     const GatewayHealth health{journal().status(now_.instant), broker_->trouble(), history_.clock_trouble()};
     if (auto stats = statistics_.take_due(health, now_)) {
         broker_->retain(topics_.stats(), std::move(*stats), Publisher::Urgency::live);
     }
 }
 
-void Hub::say_farewell() {
+void Hub::publish_offline() {
     for (const auto& [name, documents] : documents_) {
         broker_->retain(topics_.availability(name), offline_payload, Publisher::Urgency::live);
     }
@@ -143,12 +143,13 @@ void Hub::say_farewell() {
 }
 
 void Hub::publish_bridge_info() {
-    std::map<std::string, Identified> identified;
-    for (const auto& [name, documents] : documents_) {
-        identified.emplace(name, documents.identified());
+    BridgeInfo info{PEGO_VERSION};
+    for (const BusSettings& bus : settings_->buses) {
+        for (const DeviceSettings& device : bus.devices) {
+            info.devices.push_back({describe_identity(device, documents_.at(device.name).identified()), bus.line.port});
+        }
     }
-    broker_->retain(topics_.info(Topics::bridge), dump(bridge_info_payload(*settings_, identified)),
-                    Publisher::Urgency::live);
+    broker_->retain(topics_.info(Topics::bridge), dump(json_of(info)), Publisher::Urgency::live);
 }
 
 std::size_t Hub::devices_online() const {

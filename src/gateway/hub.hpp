@@ -3,9 +3,9 @@
 #include <map>
 #include <variant>
 
-#include "gateway/announcer.hpp"
 #include "gateway/command_intake.hpp"
 #include "gateway/device_documents.hpp"
+#include "gateway/discovery_publisher.hpp"
 #include "gateway/history.hpp"
 #include "gateway/statistics.hpp"
 
@@ -49,12 +49,12 @@ public:
     void handle(std::vector<Mail> mail, const ClockReading& clock);
     Instant work_due() const { return history_.work_due(); }
     // Call it about twice a second, after handle().
-    void keep_house();
+    void run_timers();
 
     // The steps of a shutdown, in their order.
     void refuse_commands() { commands_.refuse_all_from_now_on(); }
     void close_record() { history_.close_record(); }
-    void say_farewell();
+    void publish_offline();
     void flush_journal() { history_.flush(); }
 
     const Journal& journal() const { return history_.journal(); }
@@ -81,7 +81,7 @@ private:
     UpdateLog log_;
     std::map<std::string, DeviceDocuments> documents_;
     History history_;
-    Announcer announcer_;
+    DiscoveryPublisher discovery_;
     CommandIntake commands_;
     Statistics statistics_;
 };

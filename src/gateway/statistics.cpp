@@ -36,7 +36,8 @@ std::optional<std::string> Statistics::take_due(const GatewayHealth& health, con
     has_news_ = false;
     troubles_told_ = troubles;
     not_before_ = now.instant + interval_ / 2;
-    return dump(stats_payload(buses_, health, now.instant - started_, now.wall));
+    return dump(json_of(
+        BridgeStats{now.wall, std::chrono::floor<std::chrono::seconds>(now.instant - started_), buses_, health}));
 }
 
 }  // namespace pego

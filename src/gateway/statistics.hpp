@@ -1,6 +1,9 @@
 #pragma once
 
-#include "mqtt/payloads.hpp"
+#include <array>
+
+#include "config/settings.hpp"
+#include "interface/bridge_payloads.hpp"
 
 namespace pego {
 

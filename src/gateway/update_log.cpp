@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "interface/event_payload.hpp"
 #include "support/overloaded.hpp"
 #include "support/text.hpp"
 
@@ -65,13 +66,12 @@ void UpdateLog::log_rarely(const std::string& subject, const std::string& text, 
 }
 
 void UpdateLog::log(const Event& event, Instant now) {
-    const Json payload = Json::parse(event.payload);
-    const std::string type = payload.at("type");
-    const std::string text = fmt::format("{}: {}.", event.device, payload.value("text", ""));
-    if (type == "alarm_raised" || type == "alarm_cleared") {
-        states_->say(fmt::format("{}/{}", event.device, payload.value("key", "")),
-                     type == "alarm_raised" ? LogLevel::warning : LogLevel::info, text, now);
-    } else if (type != "online" && type != "offline") {
+    const EventPayload payload = parse_event(event.payload).value();
+    const std::string text = fmt::format("{}: {}.", event.device, payload.text);
+    if (payload.type == EventType::alarm_raised || payload.type == EventType::alarm_cleared) {
+        states_->say(fmt::format("{}/{}", event.device, payload.key),
+                     payload.type == EventType::alarm_raised ? LogLevel::warning : LogLevel::info, text, now);
+    } else if (payload.type != EventType::online && payload.type != EventType::offline) {
         write_(LogLevel::info, text);
     }
 }

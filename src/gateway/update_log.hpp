@@ -2,7 +2,9 @@
 
 #include <map>
 
-#include "mqtt/payloads.hpp"
+#include "domain/update.hpp"
+#include "events/event.hpp"
+#include "interface/device_payloads.hpp"
 #include "support/state_log.hpp"
 
 namespace pego {

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "mqtt/payloads.hpp"
+#include "interface/device_payloads.hpp"
+#include "profile/decode.hpp"
 
 namespace pego {
 

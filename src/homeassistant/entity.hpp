@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "config/settings.hpp"
-#include "engine/update.hpp"
-#include "mqtt/topics.hpp"
+#include "domain/update.hpp"
+#include "interface/topics.hpp"
 #include "support/json.hpp"
 
 namespace pego {

@@ -33,8 +33,8 @@ DiskResult Disk::run(const DiskJob& job) {
     DiskResult result;
     if (job.recalls) {
         with_store(job, result, [&](const Store& store) {
-            result.recollection = store.recall();
-            state_.memories = result.recollection->memories;
+            result.stored_state = store.recall();
+            state_.memories = result.stored_state->memories;
         });
     }
     if (job.batch) {

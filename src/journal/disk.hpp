@@ -19,7 +19,7 @@ struct DiskJob {
 };
 
 struct DiskResult {
-    std::optional<Recollection> recollection;
+    std::optional<StoredState> stored_state;
     bool is_written = false;
     std::optional<std::vector<Event>> fetched;
     std::string error;

@@ -94,13 +94,13 @@ std::optional<DiskJob> Journal::next_job(const Calendar& calendar, Instant now) 
 
 void Journal::finish_job(DiskResult result, Instant now) {
     const Job job = std::exchange(job_, std::nullopt).value();
-    has_recalled_ = has_recalled_ || result.recollection.has_value();
+    has_recalled_ = has_recalled_ || result.stored_state.has_value();
     status_.set_aside = result.set_aside.empty() ? status_.set_aside : result.set_aside;
     if (!result.error.empty()) {
         status_.error = result.error;
         retry_at_ = now + disk_retry_delay;
         write_due_ = Instant::min();
-    } else if (result.is_written || result.recollection) {
+    } else if (result.is_written || result.stored_state) {
         status_.error.clear();
     }
     if (job.batch && !result.is_written) {

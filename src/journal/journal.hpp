@@ -1,16 +1,9 @@
 #pragma once
 
+#include "domain/stats.hpp"
 #include "journal/disk.hpp"
 
 namespace pego {
-
-struct JournalStatus {
-    bool enabled = false;
-    std::string error;      // why the disk is not in use now
-    std::string set_aside;  // where a damaged file was moved
-    std::size_t unsaved_events = 0;
-    std::int64_t dropped = 0;  // events and readings that neither the disk nor memory could hold
-};
 
 // Puts events on disk before they are published, and hands them out until they are acknowledged. It never waits: the
 // disk's work goes out as jobs, one at a time. While the disk fails or hangs, it carries on in memory.

@@ -3,7 +3,7 @@
 #include <map>
 #include <vector>
 
-#include "engine/update.hpp"
+#include "domain/update.hpp"
 #include "journal/summary.hpp"
 
 namespace pego {

@@ -53,20 +53,20 @@ Event shifted(Event event, const Redating& redating) {
 
 }  // namespace
 
-Recollection Store::recall() const {
-    Recollection recollection{.last_event_id = database_.query_integer("SELECT max(id) FROM events")};
+StoredState Store::recall() const {
+    StoredState stored_state{.last_event_id = database_.query_integer("SELECT max(id) FROM events")};
     for (Statement rows = database_.prepare("SELECT device, memory FROM memories"); rows.step();) {
-        recollection.memories[rows.text(0)] = rows.text(1);
+        stored_state.memories[rows.text(0)] = rows.text(1);
     }
     if (Statement row = database_.prepare("SELECT state FROM calendar"); row.step()) {
-        recollection.calendar = row.text(0);
+        stored_state.calendar = row.text(0);
     }
     const std::int64_t newest = std::max(database_.query_integer("SELECT max(start) * 1000 FROM readings"),
                                          database_.query_integer("SELECT time FROM events ORDER BY id DESC LIMIT 1"));
     if (newest > 0) {
-        recollection.record_end = WallTime{std::chrono::milliseconds{newest}};
+        stored_state.record_end = WallTime{std::chrono::milliseconds{newest}};
     }
-    return recollection;
+    return stored_state;
 }
 
 void Store::write(const Batch& batch) {

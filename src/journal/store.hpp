@@ -22,7 +22,7 @@ struct Batch {
 };
 
 // What the previous run left.
-struct Recollection {
+struct StoredState {
     std::int64_t last_event_id = 0;
     std::map<std::string, std::string> memories;
     std::string calendar;
@@ -34,7 +34,7 @@ class Store {
 public:
     explicit Store(const std::filesystem::path& file) : database_{open_journal_for_writing(file)} {}
 
-    Recollection recall() const;
+    StoredState recall() const;
     void write(const Batch& batch);
     std::vector<Event> undelivered(std::int64_t after_id, std::size_t limit) const;
 

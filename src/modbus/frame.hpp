@@ -25,7 +25,7 @@ Bytes request_message(const Request& request);
 Bytes with_crc(Bytes message);
 bool has_valid_crc(ByteView frame);
 
-// The size of the RTU frame that a PEGO device sends when all goes well.
+// The size of the RTU frame that a device sends when all goes well.
 std::size_t usual_reply_size(const Operation& operation);
 
 void append_word(Bytes& bytes, int word);

@@ -23,11 +23,6 @@ void log_frame(const LineSettings& line, std::string_view direction, const Bytes
 
 }  // namespace
 
-Duration exchange_time(const LineSettings& line, const Operation& operation) {
-    const std::size_t request_size = request_message({.operation = operation}).size() + crc_size;
-    return line.wire_time(request_size + usual_reply_size(operation)) + line.least_gap() + line.gap_before_request();
-}
-
 Duration longest_exchange(const LineSettings& line) {
     const bool queues = line.transport() == Transport::modbus_tcp;
     return 2 * line.timeout + line.frame_gap + 5s + (queues ? 2 * GatewayQueue::longest_hold_up : 0s);

@@ -53,7 +53,5 @@ private:
 
 // How long an exchange can take at worst, opening the line included.
 Duration longest_exchange(const LineSettings& line);
-// How long an exchange occupies the line when the device answers at once, both gaps included.
-Duration exchange_time(const LineSettings& line, const Operation& operation);
 
 }  // namespace pego

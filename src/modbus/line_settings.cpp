@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "modbus/frame.hpp"
 #include "support/text.hpp"
 
 namespace pego {
@@ -20,12 +21,16 @@ Duration LineSettings::wire_time(std::size_t bytes) const {
 }
 
 Duration LineSettings::least_gap() const {
-    // The humidifier drives the line for 4.5 ms after a reply, whatever the baud rate.
-    return std::max<Duration>(wire_time(7) / 2, 4500us);
+    return std::max<Duration>(wire_time(7) / 2, turnaround);
 }
 
 Duration LineSettings::gap_before_request() const {
     return std::max(least_gap(), frame_gap);
+}
+
+Duration exchange_time(const LineSettings& line, const Operation& operation) {
+    const std::size_t request_size = request_message({.operation = operation}).size() + crc_size;
+    return line.wire_time(request_size + usual_reply_size(operation)) + line.least_gap() + line.gap_before_request();
 }
 
 std::optional<HostAndPort> server_of(const LineSettings& line) {

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "modbus/transaction.hpp"
 #include "support/tcp.hpp"
 #include "support/time.hpp"
 
@@ -16,9 +16,6 @@ enum class Parity { none, even, odd };
 enum class Transport { serial, rtu_over_tcp, modbus_tcp };
 
 inline const std::vector<std::string> parity_names{"none", "even", "odd"};
-// Those of the manuals, likeliest first.
-inline constexpr std::array baud_rates{9600, 19200, 38400, 4800, 14400, 2400, 1200, 600, 300};
-
 inline constexpr Duration longest_frame_gap = 1s;
 
 // How to reach one RS-485 line. Behind a device server, baud and parity describe the far side.
@@ -29,7 +26,8 @@ struct LineSettings {
     Duration timeout = 500ms;
     bool echo = false;
     bool rs485 = false;
-    Duration frame_gap{};  // a longer silence than the devices need, for repeaters and slow drivers
+    Duration frame_gap{};          // a longer silence than the devices need, for repeaters and slow drivers
+    Duration turnaround = 4500us;  // how long a device may go on driving the line, whatever the baud rate
 
     Transport transport() const;
     Duration wire_time(std::size_t bytes) const;
@@ -37,6 +35,9 @@ struct LineSettings {
     Duration least_gap() const;
     Duration gap_before_request() const;
 };
+
+// How long an exchange occupies the line when the device answers at once, both gaps included.
+Duration exchange_time(const LineSettings& line, const Operation& operation);
 
 // The server of a tcp:// or modbus-tcp:// line.
 std::optional<HostAndPort> server_of(const LineSettings& line);

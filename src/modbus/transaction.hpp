@@ -6,14 +6,14 @@
 #include <variant>
 #include <vector>
 
-#include "profile/registers.hpp"
+#include "modbus/span.hpp"
 #include "support/time.hpp"
 
 namespace pego {
 
 inline constexpr int highest_unit_address = 247;
 
-// The three functions that PEGO devices know.
+// Functions 0x03, 0x06 and 0x2B.
 struct ReadRegisters {
     Span span;
     bool operator==(const ReadRegisters&) const = default;

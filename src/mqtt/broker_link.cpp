@@ -18,7 +18,7 @@ Duration retry_delay(Duration outage) {
 
 }  // namespace
 
-BrokerLink::BrokerLink(MqttSettings settings, std::optional<Message> will, std::vector<Subscription> subscriptions,
+BrokerLink::BrokerLink(BrokerOptions settings, std::optional<Message> will, std::vector<Subscription> subscriptions,
                        Handlers handlers)
     : settings_{std::move(settings)},
       will_{std::move(will)},
@@ -174,12 +174,12 @@ void BrokerLink::pump(Session& session) {
         }
         // What is left of the bulk does not hold up the end.
         const bool is_done = close_by_ != never && outbox_.is_flushed();
-        const auto parcel = is_done ? std::nullopt : outbox_.next(now);
+        const auto outgoing = is_done ? std::nullopt : outbox_.next(now);
         for (const Outbox::Complaint& complaint : outbox_.take_complaints()) {
             complain(complaint.subject, complaint.text);
         }
-        if (parcel) {
-            unlocked([&] { session.publish(parcel->ticket, parcel->message); });
+        if (outgoing) {
+            unlocked([&] { session.publish(outgoing->ticket, outgoing->message); });
         } else if (is_done) {
             // Only now is it safe to waive the will: our own farewell has been accepted.
             unlocked([&] { session.say_goodbye(); });

@@ -22,7 +22,7 @@ public:
         std::function<void(std::optional<Instant> lost_at)> connection_changed;
     };
 
-    BrokerLink(MqttSettings settings, std::optional<Message> will, std::vector<Subscription> subscriptions,
+    BrokerLink(BrokerOptions settings, std::optional<Message> will, std::vector<Subscription> subscriptions,
                Handlers handlers);
     ~BrokerLink() override { close(steady_now()); }
 
@@ -52,7 +52,7 @@ private:
     void complain(const std::string& subject, const std::string& message);
     bool is_closing() const;
 
-    MqttSettings settings_;
+    BrokerOptions settings_;
     std::optional<Message> will_;
     std::vector<Subscription> subscriptions_;
     Handlers handlers_;

@@ -1,11 +1,8 @@
 #pragma once
 
-#include <cstddef>
 #include <string>
 
 namespace pego {
-
-inline constexpr std::size_t largest_command = 4096;
 
 struct Message {
     std::string topic;
@@ -18,8 +15,9 @@ struct Message {
 
 struct Subscription {
     std::string filter;
-    // Commands come with QoS 1, and keep the sender's retain flag so that a retained one can be refused.
-    bool for_commands = false;
+    bool at_least_once = false;
+    // Otherwise only what the broker had stored comes as retained.
+    bool keeps_retain_flag = false;
 };
 
 }  // namespace pego

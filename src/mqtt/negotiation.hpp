@@ -10,7 +10,7 @@ public:
     using Opener = std::function<std::unique_ptr<Session>(MqttProtocol, const BrokerLimits&)>;
 
     // `settings` must outlive it.
-    Negotiation(const MqttSettings& settings, Opener open) : settings_{&settings}, open_{std::move(open)} {}
+    Negotiation(const BrokerOptions& settings, Opener open) : settings_{&settings}, open_{std::move(open)} {}
 
     // Throws BrokerError with the real cause, as far as it can be told.
     std::unique_ptr<Session> connect(const std::function<bool()>& should_give_up);
@@ -21,7 +21,7 @@ private:
     std::unique_ptr<Session> open_within_limits(MqttProtocol protocol);
     std::unique_ptr<Session> attempt(MqttProtocol protocol);
 
-    const MqttSettings* settings_;
+    const BrokerOptions* settings_;
     Opener open_;
     bool v5_is_known_to_work_ = false;
 };

@@ -68,8 +68,8 @@ void Outbox::connected(const BrokerLimits& limits) {
 void Outbox::connection_lost(Instant now, std::optional<int> code) {
     // A result in flight is let go: it has probably arrived, and a second would look like a second command.
     std::size_t largest = 0;
-    for (const auto& [ticket, parcel] : std::exchange(in_flight_, {})) {
-        largest = std::max(largest, parcel.size);
+    for (const auto& [ticket, outgoing] : std::exchange(in_flight_, {})) {
+        largest = std::max(largest, outgoing.size);
     }
     if (!code || code == reason::packet_too_large) {
         size_limit_.connection_lost(largest, now);
@@ -114,17 +114,17 @@ std::optional<Outbox::InFlight> Outbox::next_retained(Urgency urgency) {
     }
     Retained& entry = retained_.at(queue.front());
     entry.queued.reset();
-    InFlight parcel{Kind::retained, {.topic = std::move(queue.front()), .payload = entry.payload, .retained = true}};
+    InFlight outgoing{Kind::retained, {.topic = std::move(queue.front()), .payload = entry.payload, .retained = true}};
     queue.pop_front();
-    return parcel;
+    return outgoing;
 }
 
 Outbox::InFlight Outbox::next_result() {
     result_bytes_ -= footprint(results_.front().message);
-    InFlight parcel{
+    InFlight outgoing{
         .kind = Kind::result, .message = std::move(results_.front().message), .refusals = results_.front().refusals};
     results_.pop_front();
-    return parcel;
+    return outgoing;
 }
 
 std::optional<Outbox::InFlight> Outbox::choose(Instant now) {
@@ -141,35 +141,35 @@ std::optional<Outbox::InFlight> Outbox::choose(Instant now) {
     return next_retained(live_.empty() && now >= bulk_paused_until_ ? Urgency::bulk : Urgency::live);
 }
 
-bool Outbox::fits_or_stands_in(InFlight& parcel) {
-    parcel.size = packet_size(parcel.message);
-    const std::string objection = size_limit_.objection(parcel.size);
+bool Outbox::fits_or_stands_in(InFlight& outgoing) {
+    outgoing.size = packet_size(outgoing.message);
+    const std::string objection = size_limit_.objection(outgoing.size);
     if (objection.empty()) {
         return true;
     }
-    complain(parcel, "size",
-             fmt::format("the message on {} is skipped: {}", printable(parcel.message.topic, 200), objection));
-    if (parcel.kind == Kind::event) {
-        events_.set_aside(parcel.event_id);
+    complain(outgoing, "size",
+             fmt::format("the message on {} is skipped: {}", printable(outgoing.message.topic, 200), objection));
+    if (outgoing.kind == Kind::event) {
+        events_.set_aside(outgoing.event_id);
     }
     // An older version would pass for the present one.
-    parcel.stands_in = parcel.kind == Kind::retained && retained_.at(parcel.message.topic).is_on_broker;
-    parcel.message.payload.clear();
-    parcel.size = 0;
-    return parcel.stands_in;
+    outgoing.stands_in = outgoing.kind == Kind::retained && retained_.at(outgoing.message.topic).is_on_broker;
+    outgoing.message.payload.clear();
+    outgoing.size = 0;
+    return outgoing.stands_in;
 }
 
-std::optional<Outbox::Parcel> Outbox::next(Instant now) {
+std::optional<Outbox::Outgoing> Outbox::next(Instant now) {
     requeue_due(now);
     while (!is_window_full()) {
-        auto parcel = choose(now);
-        if (!parcel) {
+        auto outgoing = choose(now);
+        if (!outgoing) {
             break;
         }
-        if (fits_or_stands_in(*parcel)) {
-            parcel->sent = now;
-            in_flight_.emplace(++last_ticket_, *parcel);
-            return Parcel{last_ticket_, std::move(parcel->message)};
+        if (fits_or_stands_in(*outgoing)) {
+            outgoing->sent = now;
+            in_flight_.emplace(++last_ticket_, *outgoing);
+            return Outgoing{last_ticket_, std::move(outgoing->message)};
         }
     }
     return std::nullopt;
@@ -180,45 +180,45 @@ std::optional<std::int64_t> Outbox::settle(std::uint32_t ticket, int code, Insta
     if (!settled) {
         return std::nullopt;
     }
-    InFlight& parcel = settled.mapped();
+    InFlight& outgoing = settled.mapped();
     if (code >= reason::first_failure) {
-        take_refusal(std::move(parcel), code, now);
+        take_refusal(std::move(outgoing), code, now);
         return std::nullopt;
     }
-    size_limit_.accepted(parcel.size);
-    if (!parcel.stands_in) {
-        troubles_.erase(parcel.message.topic);
+    size_limit_.accepted(outgoing.size);
+    if (!outgoing.stands_in) {
+        troubles_.erase(outgoing.message.topic);
     }
-    if (parcel.kind == Kind::retained) {
-        Retained& entry = retained_.at(parcel.message.topic);
+    if (outgoing.kind == Kind::retained) {
+        Retained& entry = retained_.at(outgoing.message.topic);
         entry.refusals = 0;
-        entry.is_on_broker = !parcel.message.payload.empty();
-        retries_.erase(parcel.message.topic);
-    } else if (parcel.kind == Kind::event) {
-        events_.accepted(parcel.event_id);
-        return parcel.event_id;
+        entry.is_on_broker = !outgoing.message.payload.empty();
+        retries_.erase(outgoing.message.topic);
+    } else if (outgoing.kind == Kind::event) {
+        events_.accepted(outgoing.event_id);
+        return outgoing.event_id;
     }
     return std::nullopt;
 }
 
-void Outbox::take_refusal(InFlight parcel, int code, Instant now) {
-    const std::string& topic = parcel.message.topic;
-    complain(parcel, std::to_string(code),
+void Outbox::take_refusal(InFlight outgoing, int code, Instant now) {
+    const std::string& topic = outgoing.message.topic;
+    complain(outgoing, std::to_string(code),
              fmt::format("the broker refused a message on {}: {}", printable(topic, 200), explain_reason(code)));
     bool is_bulk = false;
-    if (parcel.kind == Kind::event) {
-        code == reason::packet_too_large ? events_.set_aside(parcel.event_id)
-                                         : events_.refused(parcel.event_id, code, now);
-    } else if (parcel.kind == Kind::retained) {
+    if (outgoing.kind == Kind::event) {
+        code == reason::packet_too_large ? events_.set_aside(outgoing.event_id)
+                                         : events_.refused(outgoing.event_id, code, now);
+    } else if (outgoing.kind == Kind::retained) {
         Retained& entry = retained_.at(topic);
         is_bulk = entry.first_urgency == Urgency::bulk;
         entry.refusals = static_cast<std::uint8_t>(std::min(entry.refusals + 1, 100));
         retries_[topic] = now + pause_after_refusal(entry.refusals, longest_pause(code, entry.first_urgency));
         soonest_retry_ = std::min(soonest_retry_, retries_[topic]);
-    } else if (is_passing_refusal(code) && ++parcel.refusals < most_tries_of_a_result) {
-        results_paused_until_ = now + pause_after_refusal(parcel.refusals, 5s);
-        result_bytes_ += footprint(parcel.message);
-        results_.push_front({std::move(parcel.message), parcel.refusals});
+    } else if (is_passing_refusal(code) && ++outgoing.refusals < most_tries_of_a_result) {
+        results_paused_until_ = now + pause_after_refusal(outgoing.refusals, 5s);
+        result_bytes_ += footprint(outgoing.message);
+        results_.push_front({std::move(outgoing.message), outgoing.refusals});
     }
     // What a rate limit lets through should go to the live values first.
     if (is_passing_refusal(code)) {
@@ -226,10 +226,10 @@ void Outbox::take_refusal(InFlight parcel, int code, Instant now) {
     }
 }
 
-void Outbox::complain(const InFlight& parcel, const std::string& cause, std::string text) {
-    const std::string& topic = parcel.message.topic;
+void Outbox::complain(const InFlight& outgoing, const std::string& cause, std::string text) {
+    const std::string& topic = outgoing.message.topic;
     // A result's topic is the sender's choice, and there is no end to those.
-    if (parcel.kind == Kind::result) {
+    if (outgoing.kind == Kind::result) {
         complaints_.push_back({cause + " result", std::move(text)});
         return;
     }

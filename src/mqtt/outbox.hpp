@@ -17,7 +17,7 @@ public:
     static constexpr std::size_t most_in_flight = 10;
     static constexpr std::size_t most_result_bytes = std::size_t{4} * 1024 * 1024;
 
-    struct Parcel {
+    struct Outgoing {
         std::uint32_t ticket;
         Message message;
     };
@@ -38,7 +38,7 @@ public:
     // `code` is the broker's reason, if it gave one.
     void connection_lost(Instant now, std::optional<int> code = std::nullopt);
 
-    std::optional<Parcel> next(Instant now);
+    std::optional<Outgoing> next(Instant now);
     // Takes the broker's reason code. Returns the id if it was an event that has now been accepted.
     std::optional<std::int64_t> settle(std::uint32_t ticket, int code, Instant now);
     // When next() may have something again though nothing else has happened.
@@ -81,9 +81,9 @@ private:
     std::optional<InFlight> choose(Instant now);
     std::optional<InFlight> next_retained(Urgency urgency);
     InFlight next_result();
-    bool fits_or_stands_in(InFlight& parcel);
-    void take_refusal(InFlight parcel, int code, Instant now);
-    void complain(const InFlight& parcel, const std::string& cause, std::string text);
+    bool fits_or_stands_in(InFlight& outgoing);
+    void take_refusal(InFlight outgoing, int code, Instant now);
+    void complain(const InFlight& outgoing, const std::string& cause, std::string text);
 
     RetainedMap retained_;
     std::deque<std::string> live_;

@@ -25,12 +25,12 @@ bool is_brokers_code(int code) {
     return code > 0 && code < 0xFF;
 }
 
-std::string paho_uri(const MqttSettings& settings) {
+std::string paho_uri(const BrokerOptions& settings) {
     // TLS follows the scheme: tcp:// with TLS options would be clear text.
     return (settings.uses_tls() ? "ssl://" : "tcp://") + to_text(settings.broker().value_or(HostAndPort{}));
 }
 
-mqtt::ssl_options tls_options(const MqttSettings& settings) {
+mqtt::ssl_options tls_options(const BrokerOptions& settings) {
     mqtt::ssl_options tls;
     tls.set_enable_server_cert_auth(true);
     // Paho does not check the host name unless told to.
@@ -41,7 +41,7 @@ mqtt::ssl_options tls_options(const MqttSettings& settings) {
     return tls;
 }
 
-mqtt::connect_options connect_options(const MqttSettings& settings, bool v5, const std::optional<Message>& will,
+mqtt::connect_options connect_options(const BrokerOptions& settings, bool v5, const std::optional<Message>& will,
                                       const BrokerLimits& limits) {
     mqtt::connect_options options;
     // Version 5 has to be named here as well as when the client is created.
@@ -124,7 +124,7 @@ void use_no_proxy_unasked() {
 
 class Session::Client : public mqtt::callback, public mqtt::iaction_listener {
 public:
-    Client(const MqttSettings& settings, bool use_v5, Handlers session_handlers)
+    Client(const BrokerOptions& settings, bool use_v5, Handlers session_handlers)
         : v5{use_v5},
           port{settings.broker().value_or(HostAndPort{}).port},
           handlers{std::move(session_handlers)},
@@ -170,7 +170,7 @@ private:
     }
 };
 
-Session::Session(const MqttSettings& settings, MqttProtocol protocol, const std::optional<Message>& will,
+Session::Session(const BrokerOptions& settings, MqttProtocol protocol, const std::optional<Message>& will,
                  const BrokerLimits& known, Handlers handlers) {
     try {
         client_ = std::make_unique<Client>(settings, protocol == MqttProtocol::v5, std::move(handlers));
@@ -192,11 +192,11 @@ Session::~Session() {
 
 int Session::subscribe(const Subscription& subscription) {
     constexpr bool no_local = true;
-    const int qos = subscription.for_commands ? at_least_once : 0;
+    const int qos = subscription.at_least_once ? at_least_once : 0;
     try {
         // One topic per call: several with options crash Paho 1.2.
         const auto token = client_->paho.subscribe(subscription.filter, qos,
-                                                   mqtt::subscribe_options{no_local, subscription.for_commands});
+                                                   mqtt::subscribe_options{no_local, subscription.keeps_retain_flag});
         client_->await(*token);
         const auto codes = token->get_subscribe_response().get_reason_codes();
         return codes.empty() ? reason::success : int{codes.front()};

@@ -4,8 +4,8 @@
 #include <memory>
 #include <stdexcept>
 
-#include "config/settings.hpp"
 #include "mqtt/broker_limits.hpp"
+#include "mqtt/broker_options.hpp"
 #include "mqtt/message.hpp"
 
 namespace pego {
@@ -39,7 +39,7 @@ public:
     };
 
     // Connects within the limits known so far, or throws BrokerError.
-    Session(const MqttSettings& settings, MqttProtocol protocol, const std::optional<Message>& will,
+    Session(const BrokerOptions& settings, MqttProtocol protocol, const std::optional<Message>& will,
             const BrokerLimits& known, Handlers handlers);
     Session(const Session&) = delete;
     Session& operator=(const Session&) = delete;

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <array>
+
 #include "support/text.hpp"
 
 namespace pego {
@@ -123,6 +125,17 @@ std::string allowed_values(const Profile& profile, const Registers& registers, c
 
 std::uint16_t word_for(const Point& point, int count) {
     return static_cast<std::uint16_t>(point.bit ? (0x100 | count) << *point.bit : count);
+}
+
+WriteRegister field_write(const Point& clock, DateField field, LocalMinute time) {
+    const auto day = std::chrono::floor<std::chrono::days>(time);
+    const std::chrono::year_month_day date{day};
+    const auto minutes = static_cast<unsigned>((time - day).count());
+    const std::array<unsigned, 5> parts{static_cast<unsigned>(int{date.year()} - first_clock_year),
+                                        unsigned{date.month()}, unsigned{date.day()}, minutes / 60, minutes % 60};
+    const auto offset = std::ranges::find(clock.fields, field) - clock.fields.begin();
+    return {clock.address + static_cast<int>(offset),
+            static_cast<std::uint16_t>(parts.at(static_cast<std::size_t>(field)))};
 }
 
 void apply(Registers& registers, const Point& point, int count) {

@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "modbus/transaction.hpp"
 #include "profile/decode.hpp"
 
 namespace pego {
@@ -24,6 +25,9 @@ std::string allowed_values(const Profile& profile, const Registers& registers, c
 
 // The word to send. For a bit it carries the mask in the high byte, so no other bit can change.
 std::uint16_t word_for(const Point& point, int count);
+
+// The write that sets one field of a clock.
+WriteRegister field_write(const Point& clock, DateField field, LocalMinute time);
 
 // Makes `registers` what they will be once the device has taken this count.
 void apply(Registers& registers, const Point& point, int count);

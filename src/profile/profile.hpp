@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <map>
 #include <optional>
 #include <string>
@@ -12,6 +13,8 @@
 namespace pego {
 
 inline constexpr int most_registers_per_read = 10;
+// Those of the manuals, likeliest first.
+inline constexpr std::array baud_rates{9600, 19200, 38400, 4800, 14400, 2400, 1200, 600, 300};
 
 // What a point is for. The role decides its topic and how often it is read.
 enum class Role { measurement, input, output, alarm, setpoint, status, parameter };
@@ -30,6 +33,11 @@ const std::string& name_of(Role role);
 const std::string& name_of(PointType type);
 const std::string& name_of(Topic topic);
 const std::string& name_of(Severity severity);
+
+// For arrays with one item for each topic.
+inline std::size_t index_of(Topic topic) {
+    return static_cast<std::size_t>(topic);
+}
 
 // How a register's count becomes a quantity. Limits are in `unit`.
 struct Scale {

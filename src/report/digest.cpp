@@ -1,6 +1,6 @@
 #include "report/digest.hpp"
 
-#include "support/json.hpp"
+#include "interface/event_payload.hpp"
 
 namespace pego {
 namespace {
@@ -85,43 +85,37 @@ void add_undated(Digest& digest, const Archive& archive) {
 
 // Pairs each start with its end. `open` maps an alarm's key to its place in `incidents`.
 void follow_event(std::vector<Incident>& incidents, std::map<std::string, std::size_t>& open, const Event& event) {
-    const Json payload = Json::parse(event.payload, nullptr, false);
-    if (!payload.is_object()) {
-        return;
-    }
-    const std::string type = payload.value("type", "");
-    const std::string key = payload.value("key", "");
+    const EventPayload payload = parse_event(event.payload).value_or(EventPayload{});
+    const std::string& key = payload.key;
     const auto time = chrono::floor<chrono::seconds>(event.time);
-    const Incident incident{.text = key.empty() ? "No contact with the device" : payload.value("text", ""),
+    const Incident incident{.text = key.empty() ? "No contact with the device" : payload.text,
                             .is_alarm = !key.empty(),
-                            .critical = payload.value("severity", "") == "critical",
+                            .critical = payload.severity == "critical",
                             .began = time,
-                            .began_undated = payload.contains("clock_wrong")};
-    if ((type == "alarm_raised" || type == "offline") && open.emplace(key, incidents.size()).second) {
+                            .began_undated = payload.clock_wrong};
+    const bool begins = payload.type == EventType::alarm_raised || payload.type == EventType::offline;
+    if (begins && open.emplace(key, incidents.size()).second) {
         incidents.push_back(incident);
     }
-    if (type != "alarm_cleared" && type != "online") {
+    if (payload.type != EventType::alarm_cleared && payload.type != EventType::online) {
         return;
     }
-    const Json duration = payload.value("duration", Json());
-    if (!open.contains(key) && duration.is_number()) {
+    if (!open.contains(key) && payload.duration) {
         // Its start has been pruned, or lies in a journal that was set aside.
         open[key] = incidents.size();
         incidents.push_back(incident);
-        incidents.back().began = time - chrono::seconds{duration.get<std::int64_t>()};
+        incidents.back().began = time - *payload.duration;
         incidents.back().text.erase(std::min(incident.text.size(), incident.text.rfind(" cleared")));
     }
     if (const auto place = open.extract(key)) {
         Incident& ended = incidents.at(place.mapped());
         ended.ended = std::max(time, ended.began);
         ended.ended_undated = incident.began_undated || time < ended.began;
-        if (duration.is_number()) {
-            ended.duration = chrono::seconds{duration.get<std::int64_t>()};
-        } else if (!payload.contains("duration") && !ended.began_undated && !ended.ended_undated) {
-            // Release 0.1.0 did not measure an outage.
+        ended.duration = payload.duration;
+        if (payload.predates_durations && !ended.began_undated && !ended.ended_undated) {
             ended.duration = time - ended.began;
         }
-        ended.peak = payload.contains("peak") ? std::optional{payload["peak"].get<double>()} : std::nullopt;
+        ended.peak = payload.peak;
     }
 }
 

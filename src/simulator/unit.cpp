@@ -1,6 +1,5 @@
 #include "simulator/unit.hpp"
 
-#include "engine/clock_writes.hpp"
 #include "profile/encode.hpp"
 #include "simulator/factory_settings.hpp"
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <ctime>
 #include <optional>
@@ -49,6 +50,11 @@ std::string format_duration(Duration duration);
 
 inline double to_seconds(Duration duration) {
     return std::chrono::duration<double>(duration).count();
+}
+
+// Cut to a century either way, so that it can be added to any Instant.
+inline Duration from_seconds(double seconds) {
+    return std::chrono::round<Duration>(std::chrono::duration<double>{std::clamp(seconds, -3e9, 3e9)});
 }
 
 }  // namespace pego

@@ -1,8 +1,8 @@
 // Whatever the payload, every result is valid JSON, and whatever passes the checks is accepted by the device.
-#include "mqtt/command_parser.hpp"
+#include "interface/command_parser.hpp"
 
-#include "engine/write_plan.hpp"
-#include "mqtt/payloads.hpp"
+#include "engine/commands/write_plan.hpp"
+#include "interface/result_payload.hpp"
 #include "profile/encode.hpp"
 #include "require.hpp"
 #include "simulator/unit.hpp"
@@ -28,7 +28,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     }
     for (const Change& change : changes) {
         const auto objection = command.objection ? command.objection : change.objection;
-        require(Json::accept(dump(result_payload({origin, change.name(), nullptr, objection}))));
+        require(Json::accept(dump(json_of(CommandResult{origin, change.name(), nullptr, objection}))));
         if (!command.objection && !any_objection(changes) && change.point->type != PointType::datetime) {
             const WriteRegister write{change.point->address, word_for(*change.point, change.count)};
             require(std::holds_alternative<WriteConfirmed>(unit.answer(write, now.instant)));

@@ -87,7 +87,7 @@ void Site::stop() {
     post(process_->engine.take_updates());
     run_hub();
     process_->hub.close_record();
-    process_->hub.say_farewell();
+    process_->hub.publish_offline();
     run_hub();
     process_->hub.flush_journal();
     run_hub();
@@ -143,7 +143,7 @@ void Site::run_hub() {
         process.hub.handle(std::exchange(process.mail, {}), {gateway_now(), clock_is_synchronised});
         if (now.instant >= process.housekeeping_due) {
             process.housekeeping_due = now.instant + 500ms;
-            process.hub.keep_house();
+            process.hub.run_timers();
         }
         serve_disk();
         serve_broker();

@@ -44,7 +44,7 @@ protected:
         std::vector<Event> work(const Now& now) {
             while (const auto job = journal.next_job(calendar, now.instant)) {
                 DiskResult result = disk.run(*job);
-                recollection = result.recollection.value_or(recollection);
+                stored_state = result.stored_state.value_or(stored_state);
                 journal.finish_job(std::move(result), now.instant);
             }
             return journal.take_events(now.instant);
@@ -54,7 +54,7 @@ protected:
         Calendar calendar{"boot", noon()};
         Journal journal;
         Disk disk;
-        Recollection recollection;
+        StoredState stored_state;
     };
 
     TemporaryFolder folder;
@@ -74,8 +74,8 @@ TEST_F(JournalFile, AnEventIsOnDiskBeforeItIsHandedOutAndStaysUntilAcknowledged)
     }
     Running reopened{settings};
     EXPECT_THAT(ids_of(reopened.work(noon())), ElementsAre(2));
-    EXPECT_EQ(reopened.recollection.last_event_id, 2);
-    EXPECT_EQ(reopened.recollection.memories.at("freezer"), "memory");
+    EXPECT_EQ(reopened.stored_state.last_event_id, 2);
+    EXPECT_EQ(reopened.stored_state.memories.at("freezer"), "memory");
 }
 
 TEST_F(JournalFile, ALongBacklogComesInOrderAPartAtATimeWithOrWithoutADisk) {

@@ -1,6 +1,6 @@
 #include "fixtures.hpp"
-#include "mqtt/command_parser.hpp"
-#include "mqtt/topics.hpp"
+#include "interface/command_parser.hpp"
+#include "interface/topics.hpp"
 
 namespace pego::test {
 namespace {

@@ -1,7 +1,7 @@
 #include <bitset>
 #include <random>
 
-#include "engine/read_plan.hpp"
+#include "engine/polling/read_plan.hpp"
 #include "fixtures.hpp"
 #include "profile/profile_reader.hpp"
 

@@ -1,0 +1,76 @@
+#include "engine/polling/duplicate_guard.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace pego {
+namespace {
+
+constexpr Duration memory_span = 30s;
+// A value often returns to what it was, so an older answer to the same read is suspected only this long.
+constexpr Duration usual_copy_delay = 3s;
+
+// FNV-1a. A refusal has no length, and fits any read.
+std::uint64_t content_of(const Reply& reply) {
+    const auto* data = std::get_if<Words>(&reply);
+    if (!data) {
+        return 0;
+    }
+    std::uint64_t hash = 0xCBF29CE484222325;
+    for (const std::uint16_t word : data->words) {
+        hash = (hash ^ word) * 0x100000001B3;
+    }
+    return hash;
+}
+
+}  // namespace
+
+DuplicateGuard::Verdict DuplicateGuard::judge(Span span, const Reply& reply, bool is_news, Instant sent, Instant now) {
+    const Seen seen{span, content_of(reply), now};
+    std::optional<Instant> twin_at;  // when another read last got the same answer
+    std::optional<Instant> own_at;
+    for (const Seen& old : recent_) {
+        if (old.content == seen.content && now - old.at < memory_span) {
+            (old.span == span ? own_at : twin_at) = old.at;
+        }
+    }
+    remember(seen);
+    const bool follows_doubtful =
+        maybe_unanswered_ && maybe_unanswered_->span.count == span.count && sent - maybe_unanswered_->at < answer_time_;
+    const bool may_be_one_behind = follows_doubtful && maybe_unanswered_->span != span;
+    const bool follows_twin = std::exchange(last_was_twin_, twin_at.has_value()) && may_be_one_behind;
+    maybe_unanswered_ = twin_at || own_at || follows_doubtful ? std::optional{seen} : std::nullopt;
+    length_in_doubt_.reset();
+
+    std::optional<Doubt> doubt;
+    if (const auto earlier = std::ranges::find(doubts_, span, [](const Doubt& each) { return each.reply.span; });
+        earlier != doubts_.end()) {
+        doubt = earlier->reply.content == seen.content ? std::optional{*earlier} : std::nullopt;
+        doubts_.erase(earlier);
+    }
+    const bool is_suspect = twin_at || may_be_one_behind || (own_at && now - *own_at < usual_copy_delay);
+    // If the twin has come again since, so may its copy have. Two reads can be truly equal, so that counts only once.
+    const bool is_confirmed = doubt && (doubt->is_second || twin_at <= doubt->reply.at);
+    if (!is_news || !is_suspect || is_confirmed) {
+        return Verdict::believe;
+    }
+    doubts_.push_back({seen, doubt.has_value()});
+    length_in_doubt_ = span.count;
+    // Where copies are about, one of this very reply would confirm it.
+    const bool copies_are_about = follows_twin || (twin_at && now - *twin_at < usual_copy_delay);
+    return copies_are_about && !doubt ? Verdict::hold_off : Verdict::ask_again;
+}
+
+void DuplicateGuard::remember(const Seen& reply) {
+    std::erase_if(recent_, [&](const Seen& old) {
+        return (old.span == reply.span && old.content == reply.content) || reply.at - old.at >= memory_span;
+    });
+    recent_.push_back(reply);
+}
+
+void DuplicateGuard::overtaken() {
+    maybe_unanswered_.reset();
+    length_in_doubt_.reset();
+}
+
+}  // namespace pego

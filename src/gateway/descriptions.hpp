@@ -1,0 +1,23 @@
+#pragma once
+
+#include <span>
+
+#include "config/settings.hpp"
+#include "domain/update.hpp"
+#include "events/memory.hpp"
+#include "interface/device_payloads.hpp"
+
+// Puts what is known of a device into the published types.
+namespace pego {
+
+// The points of a topic, in the profile's order.
+Values describe_values(Topic topic, const Profile& profile, const Registers& registers);
+
+// An alarm that cannot be read is null, unless it was standing: then it stands until it is seen to end.
+Alarms describe_alarms(Values flags, std::span<const StandingAlarm> standing);
+
+DeviceIdentity describe_identity(const DeviceSettings& device, const Identified& identified);
+DeviceInfo describe_device(const DeviceSettings& device, const Identified& identified, const Registers& registers,
+                           std::vector<Warning> warnings);
+
+}  // namespace pego

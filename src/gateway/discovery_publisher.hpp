@@ -1,0 +1,46 @@
+#pragma once
+
+#include <map>
+#include <set>
+
+#include "homeassistant/discovery.hpp"
+#include "mqtt/publisher.hpp"
+
+namespace pego {
+
+// Keeps the broker's discovery documents equal to what exists, and removes what a device that has left the
+// settings left behind.
+class DiscoveryPublisher {
+public:
+    DiscoveryPublisher(const Settings& settings, Publisher& broker);
+
+    static std::vector<Subscription> subscriptions(const Settings& settings);
+
+    void announce_gateway();
+    // Returns whether an entity that was already there has changed.
+    bool announce(const DeviceSettings& device, const Identified& identified, const Registers& registers);
+
+    // Anything that came in through subscriptions().
+    void observe(const Message& message, Instant now);
+    // Call it now and then.
+    void clear_departed(Instant now);
+
+private:
+    struct Announced {
+        bool is_current = false;                    // until then, `hashes` lists what an earlier run left
+        std::map<std::string, std::size_t> hashes;  // by topic
+    };
+
+    bool replace(const std::string& device, Discovery::Documents documents);
+    bool is_configured(const std::string& device) const;
+
+    const Settings* settings_;
+    Publisher* broker_;
+    Topics topics_;
+    Discovery entities_;
+    std::map<std::string, Announced> announced_;
+    std::set<std::string> departed_;
+    Instant clear_departed_at_;
+};
+
+}  // namespace pego

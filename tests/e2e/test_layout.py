@@ -1,0 +1,34 @@
+"""The check that the build makes of every folder's includes."""
+
+import subprocess
+
+import pytest
+from harness.process import ROOT
+
+
+def check(tmp_path, line):
+    for name, text in {"client/picture.cpp": line, "engine/engine.hpp": "", "mqtt/message.hpp": ""}.items():
+        (tmp_path / name).parent.mkdir()
+        (tmp_path / name).write_text(text)
+    options = [f"-DSOURCES={tmp_path}", "-DFOLDER=client", "-DUSES=support,mqtt"]
+    return subprocess.run(["cmake", *options, "-P", ROOT / "cmake/CheckIncludes.cmake"], capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        '"engine/engine.hpp"',
+        "<engine/engine.hpp>",
+        '"../engine/engine.hpp"',
+        '"mqtt/../engine/engine.hpp"',
+        "<sqlite3.h>",
+    ],
+)
+def test_a_forbidden_include_fails(tmp_path, header):
+    done = check(tmp_path, f"#  include {header}")
+    assert done.returncode == 1 and "picture.cpp" in done.stderr
+
+
+def test_what_a_folder_may_use_passes(tmp_path):
+    done = check(tmp_path, '#include "client/picture.hpp"\n#include "mqtt/message.hpp"\n#include <fmt/format.h>')
+    assert done.returncode == 0, done.stderr
