@@ -50,6 +50,8 @@ MqttSettings read_mqtt_section(TomlTable table, const std::filesystem::path& fol
     mqtt.protocol = static_cast<MqttProtocol>(table.choice("protocol", {"auto", "5", "3.1.1"}).value_or(0));
     mqtt.keepalive = table.duration("keepalive", 2s, 1h).value_or(mqtt.keepalive);
     mqtt.stats_interval = table.duration("stats_interval", 100ms, 1h).value_or(mqtt.stats_interval);
+    mqtt.measurement_interval = table.duration("measurement_interval", 0s, 24h).value_or(mqtt.measurement_interval);
+    mqtt.repeat_interval = table.duration("repeat_interval", 1s, 24h).value_or(mqtt.repeat_interval);
     read_login(table, folder, mqtt);
     read_tls(table, folder, mqtt);
     return mqtt;

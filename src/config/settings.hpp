@@ -46,6 +46,8 @@ struct ForcingSettings {
 struct MqttSettings : BrokerOptions {
     std::string base_topic = "pego";
     Duration stats_interval = 10s;
+    Duration measurement_interval = 0s;
+    Duration repeat_interval = 1min;
     std::filesystem::path password_file;
 };
 

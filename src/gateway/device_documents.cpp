@@ -5,7 +5,18 @@
 namespace pego {
 namespace {
 
-constexpr Duration repeat_interval = 55s;
+// A little early, so that it is never late.
+Duration time_to_repeat(Duration interval) {
+    return interval - std::min<Duration>(interval / 12, 5s);
+}
+
+// From one number to another. A measurement that becomes null, or stops being so, is news.
+bool only_measurements_differ(const Profile& profile, const Values& before, const Values& after) {
+    return std::ranges::equal(before.by_key, after.by_key, [&](const auto& old, const auto& now) {
+        return old == now ||
+               (as_number(old.second) && as_number(now.second) && profile.point(now.first)->role == Role::measurement);
+    });
+}
 
 // Whether a parameter that limits, scales or modes may depend on is different in `newer`.
 bool changes_a_parameter(const Profile& profile, const Registers& known, const Registers& newer) {
@@ -17,9 +28,9 @@ bool changes_a_parameter(const Profile& profile, const Registers& known, const R
 
 }  // namespace
 
-DeviceDocuments::DeviceDocuments(const DeviceSettings& device, const Topics& topics, Publisher& broker,
-                                 const Profile* expected)
-    : device_{&device}, topics_{&topics}, broker_{&broker}, last_profile_{expected} {}
+DeviceDocuments::DeviceDocuments(const DeviceSettings& device, const MqttSettings& mqtt, const Topics& topics,
+                                 Publisher& broker, const Profile* expected)
+    : device_{&device}, mqtt_{&mqtt}, topics_{&topics}, broker_{&broker}, last_profile_{expected} {}
 
 void DeviceDocuments::retain(const std::string& topic, std::string payload) {
     broker_->retain(topic, std::move(payload), Publisher::Urgency::live);
@@ -39,6 +50,7 @@ bool DeviceDocuments::absorb(const Update& update, bool own_clock_is_wrong) {
         last_profile_ = identified_.profile ? identified_.profile : last_profile_;
         last_known_ = {};
         documents_ = {};
+        state_is_fresh_ = false;
         clock_warning_.reset();
         described_ = !identified_.profile;
         described_anew = described_;
@@ -61,11 +73,7 @@ bool DeviceDocuments::absorb(const Reading& reading, const Now& now, bool own_cl
     if (!reading.changed && !target.repeat_next && !clock) {
         return false;
     }
-    Values values = describe_values(reading.topic, profile, reading.registers);
-    if (std::exchange(target.repeat_next, false) || values.by_key != target.values.by_key) {
-        target.values.by_key = std::move(values.by_key);
-        target.due = Instant::min();
-    }
+    take_values(reading.topic, describe_values(reading.topic, profile, reading.registers));
 
     bool changed = changes_a_parameter(profile, last_known_, reading.registers);
     last_known_.merge(reading.registers);
@@ -80,6 +88,20 @@ bool DeviceDocuments::absorb(const Reading& reading, const Now& now, bool own_cl
     return described_ && changed;
 }
 
+void DeviceDocuments::take_values(Topic topic, Values values) {
+    Document& target = document(topic);
+    const bool is_asked_for = std::exchange(target.repeat_next, false);
+    if (!is_asked_for && values.by_key == target.values.by_key) {
+        return;
+    }
+    target.is_held_back = !is_asked_for && mqtt_->measurement_interval > 0s &&
+                          only_measurements_differ(*last_profile_, target.values, values);
+    target.due =
+        std::min(target.due, target.is_held_back ? target.published_at + mqtt_->measurement_interval : Instant::min());
+    target.values.by_key = std::move(values.by_key);
+    state_is_fresh_ = state_is_fresh_ || topic == Topic::state;
+}
+
 void DeviceDocuments::absorb(const PresenceChanged& change) {
     presence_known_ = true;
     online_ = change.presence == Presence::online;
@@ -87,8 +109,9 @@ void DeviceDocuments::absorb(const PresenceChanged& change) {
         return;
     }
     repeat_next_readings();
+    state_is_fresh_ = false;
     for (Document& each : documents_) {
-        each.due = never;
+        each.due = each.is_held_back ? Instant::min() : never;
     }
     // Someone who watches only the alarms must not take a dead device for a healthy one.
     if (change.presence == Presence::offline) {
@@ -113,19 +136,13 @@ void DeviceDocuments::publish(std::span<const StandingAlarm> standing, Instant n
     if (std::exchange(info_is_stale_, false)) {
         publish_info();
     }
+    // Whoever is told of an alarm wants the present temperature with it.
+    if (document(Topic::alarms).due == Instant::min()) {
+        flush_state(now);
+    }
     for (const Topic topic : {Topic::alarms, Topic::state, Topic::parameters}) {
-        Document& each = document(topic);
-        const bool has_changed = each.due == Instant::min();
-        if (has_changed || (online_ && now >= each.due)) {
-            static const Profile never_seen;
-            const Profile& profile = last_profile_ ? *last_profile_ : never_seen;
-            if (topic == Topic::alarms && alarms_are_unknown_) {
-                each.values.by_key = describe_values(Topic::alarms, profile, {}).by_key;
-            }
-            retain(
-                topics_->of(device_->name, name_of(topic)),
-                dump(topic == Topic::alarms ? json_of(describe_alarms(each.values, standing)) : json_of(each.values)));
-            each.due = now + repeat_interval;
+        if (const Instant due = document(topic).due; due == Instant::min() || (online_ && now >= due)) {
+            publish(topic, standing, now);
         }
     }
     if (presence_known_ && announced_online_ != online_ && !(online_ && awaits_state())) {
@@ -134,10 +151,28 @@ void DeviceDocuments::publish(std::span<const StandingAlarm> standing, Instant n
     }
 }
 
+void DeviceDocuments::flush_state(Instant now) {
+    if (document(Topic::state).is_held_back) {
+        publish(Topic::state, {}, now);
+    }
+}
+
+void DeviceDocuments::publish(Topic topic, std::span<const StandingAlarm> standing, Instant now) {
+    Document& each = document(topic);
+    if (topic == Topic::alarms && alarms_are_unknown_ && last_profile_) {
+        each.values.by_key = describe_values(Topic::alarms, *last_profile_, {}).by_key;
+    }
+    retain(topics_->of(device_->name, name_of(topic)),
+           dump(topic == Topic::alarms ? json_of(describe_alarms(each.values, standing)) : json_of(each.values)));
+    each.published_at = now;
+    each.due = now + time_to_repeat(mqtt_->repeat_interval);
+    each.is_held_back = false;
+}
+
 // Until the state has been read afresh, "online" would make the old one look live.
 bool DeviceDocuments::awaits_state() {
     const auto is_in_state = [](const Point& point) { return point.topic() == Topic::state; };
-    return document(Topic::state).due == never && std::ranges::any_of(identified_.profile->points, is_in_state);
+    return !state_is_fresh_ && std::ranges::any_of(identified_.profile->points, is_in_state);
 }
 
 void DeviceDocuments::publish_info() {

@@ -9,11 +9,12 @@
 namespace pego {
 
 // Keeps the retained topics of one device up to date: each is published when it changes, and the readings at
-// least once a minute.
+// least once in each repeat_interval. Only a change of measurements alone may wait.
 class DeviceDocuments {
 public:
     // `expected` is what the settings say that the device is, if they do.
-    DeviceDocuments(const DeviceSettings& device, const Topics& topics, Publisher& broker, const Profile* expected);
+    DeviceDocuments(const DeviceSettings& device, const MqttSettings& mqtt, const Topics& topics, Publisher& broker,
+                    const Profile* expected);
 
     // Returns whether the description (identity, limits, units) may have changed.
     bool absorb(const Update& update, bool own_clock_is_wrong);
@@ -25,6 +26,8 @@ public:
     void repeat_next_readings();
     // The present ones go out again by `time`.
     void repeat_by(Instant time);
+    // Publishes measurements that are waiting for their interval.
+    void flush_state(Instant now);
 
     const DeviceSettings& settings() const { return *device_; }
     const Identified& identified() const { return identified_; }
@@ -36,18 +39,23 @@ public:
 private:
     struct Document {
         Values values;
+        Instant published_at;
         Instant due = never;
+        bool is_held_back = false;
         bool repeat_next = true;
     };
 
     bool absorb(const Reading& reading, const Now& now, bool own_clock_is_wrong);
     void absorb(const PresenceChanged& change);
+    void take_values(Topic topic, Values values);
+    void publish(Topic topic, std::span<const StandingAlarm> standing, Instant now);
     bool awaits_state();
     void publish_info();
     void retain(const std::string& topic, std::string payload);
     Document& document(Topic topic) { return documents_.at(index_of(topic)); }
 
     const DeviceSettings* device_;
+    const MqttSettings* mqtt_;
     const Topics* topics_;
     Publisher* broker_;
 
@@ -63,6 +71,7 @@ private:
     bool online_ = false;
     std::optional<bool> announced_online_;
     bool alarms_are_unknown_ = false;
+    bool state_is_fresh_ = false;  // since it was last offline
     bool presence_known_ = false;
 };
 

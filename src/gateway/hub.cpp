@@ -23,7 +23,8 @@ Hub::Hub(const Settings& settings, std::string boot_id, const Now& now, Outputs 
       commands_{settings, topics_, *broker_, log_, to_bus_},
       statistics_{settings, now.instant} {
     for (const DeviceSettings* device : settings.devices()) {
-        documents_.try_emplace(device->name, *device, topics_, *broker_, any_map_of(device->model, settings.catalog));
+        documents_.try_emplace(device->name, *device, settings.mqtt, topics_, *broker_,
+                               any_map_of(device->model, settings.catalog));
     }
     broker_->retain(topics_.availability(Topics::bridge), online_payload, Publisher::Urgency::live);
     publish_bridge_info();
@@ -134,7 +135,8 @@ void Hub::run_timers() {
 }
 
 void Hub::publish_offline() {
-    for (const auto& [name, documents] : documents_) {
+    for (auto& [name, documents] : documents_) {
+        documents.flush_state(now_.instant);
         broker_->retain(topics_.availability(name), offline_payload, Publisher::Urgency::live);
     }
     // A clean disconnect sends no will.
