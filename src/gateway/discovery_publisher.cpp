@@ -21,7 +21,7 @@ std::vector<Subscription> DiscoveryPublisher::subscriptions(const Settings& sett
 
 void DiscoveryPublisher::announce_gateway() {
     if (settings_->homeassistant.enabled) {
-        replace(std::string{Topics::bridge}, entities_.for_gateway());
+        replace(std::string{Topics::bridge}, [entities = entities_] { return entities.for_gateway(); });
     }
 }
 
@@ -29,30 +29,39 @@ bool DiscoveryPublisher::announce(const DeviceSettings& device, const Identified
                                   const Registers& registers) {
     // A device that cannot be made out keeps its entities, unavailable: its history may still be wanted.
     return settings_->homeassistant.enabled && identified.profile &&
-           replace(device.name, entities_.for_device(device, identified, registers));
+           replace(device.name, [entities = entities_, &device, identified, registers] {
+               return entities.for_device(device, identified, registers);
+           });
 }
 
-bool DiscoveryPublisher::replace(const std::string& device, Discovery::Documents documents) {
+bool DiscoveryPublisher::replace(const std::string& device, Publisher::Source source) {
     Announced& announced = announced_[device];
-    // A changed range must reach Home Assistant before the value that needs it.
-    const auto urgency =
-        std::exchange(announced.is_current, true) ? Publisher::Urgency::live : Publisher::Urgency::bulk;
-    std::erase_if(announced.hashes, [&](const auto& entry) {
-        const bool gone = !documents.contains(entry.first);
-        if (gone) {
-            broker_->retain(entry.first, "", urgency);
+    Publisher::Documents documents = source();
+    announced.topic_hashes.clear();
+    for (const auto& [topic, payload] : documents) {
+        announced.topic_hashes.push_back(std::hash<std::string>{}(topic));
+    }
+    const Publisher::Source previous = std::exchange(announced.source, source);
+    if (!previous) {
+        for (const std::string& topic : std::exchange(announced.left_over, {})) {
+            if (!documents.contains(topic)) {
+                broker_->retain(topic, "", Publisher::Urgency::bulk);
+            }
         }
-        return gone;
-    });
-    bool changed = false;
-    for (auto& [topic, payload] : documents) {
-        const std::size_t hash = std::hash<std::string>{}(payload);
-        if (std::exchange(announced.hashes[topic], hash) != hash) {
-            broker_->retain(topic, std::move(payload), urgency);
-            changed = true;
+        broker_->add_source(device, std::move(source));
+        return false;
+    }
+    for (const auto& [topic, payload] : previous()) {
+        if (const auto successor = documents.find(topic); successor == documents.end()) {
+            broker_->retain(topic, "", Publisher::Urgency::live);
+        } else if (successor->second == payload) {
+            documents.erase(successor);
         }
     }
-    return changed && urgency == Publisher::Urgency::live;
+    // These are live: a changed range must reach Home Assistant before the value that needs it.
+    const bool has_changed = !documents.empty();
+    broker_->replace_source(device, std::move(source), std::move(documents));
+    return has_changed;
 }
 
 bool DiscoveryPublisher::is_configured(const std::string& device) const {
@@ -72,9 +81,10 @@ void DiscoveryPublisher::observe(const Message& message, Instant now) {
         return;
     }
     if (const auto device = entities_.device_of(message.topic)) {
-        if (is_configured(*device) && !announced_[*device].is_current) {
-            announced_[*device].hashes[message.topic] = 0;
-        } else if (!is_configured(*device) || !announced_[*device].hashes.contains(message.topic)) {
+        const std::size_t hash = std::hash<std::string>{}(message.topic);
+        if (is_configured(*device) && !announced_[*device].source) {
+            announced_[*device].left_over.insert(message.topic);
+        } else if (!is_configured(*device) || !contains(announced_[*device].topic_hashes, hash)) {
             broker_->retain(message.topic, "", Publisher::Urgency::bulk);
         }
     } else if (const auto parts = topics_.parse(message.topic); parts && !is_configured(parts->device)) {

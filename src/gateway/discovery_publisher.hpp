@@ -27,11 +27,12 @@ public:
 
 private:
     struct Announced {
-        bool is_current = false;                    // until then, `hashes` lists what an earlier run left
-        std::map<std::string, std::size_t> hashes;  // by topic
+        Publisher::Source source;
+        std::vector<std::size_t> topic_hashes;
+        std::set<std::string> left_over;  // what an earlier run left, while there is no source yet
     };
 
-    bool replace(const std::string& device, Discovery::Documents documents);
+    bool replace(const std::string& device, Publisher::Source source);
     bool is_configured(const std::string& device) const;
 
     const Settings* settings_;

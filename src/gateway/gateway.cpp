@@ -35,8 +35,10 @@ BrokerLink::Handlers Gateway::broker_handlers() {
     return {
         .received =
             [this](Message message) {
-                // One byte more than is allowed still shows that a command was too large.
-                message.payload = message.payload.substr(0, largest_command + 1);
+                // One byte more than is allowed still shows that a command was too large. Of the thousands of discovery
+                // documents that come back, only the topic matters.
+                const bool is_ours = message.topic.starts_with(settings_->mqtt.base_topic);
+                message.payload = message.payload.substr(0, is_ours ? largest_command + 1 : offline_payload.size());
                 if (inbox_->size() < most_mail_waiting) {
                     inbox_->post(std::move(message));
                 }

@@ -52,6 +52,14 @@ void BrokerLink::retain(const std::string& topic, std::string payload, Urgency u
     change([&] { outbox_.retain(topic, std::move(payload), urgency); });
 }
 
+void BrokerLink::add_source(const std::string& name, Source source) {
+    change([&] { outbox_.add_source(name, std::move(source)); });
+}
+
+void BrokerLink::replace_source(const std::string& name, Source source, Documents changed) {
+    change([&] { outbox_.replace_source(name, std::move(source), std::move(changed)); });
+}
+
 void BrokerLink::add_event(std::int64_t id, Message message) {
     change([&] { outbox_.add_event(id, std::move(message)); });
 }

@@ -32,6 +32,8 @@ public:
     bool is_connected() const;
 
     void retain(const std::string& topic, std::string payload, Urgency urgency) override;
+    void add_source(const std::string& name, Source source) override;
+    void replace_source(const std::string& name, Source source, Documents changed) override;
     void add_event(std::int64_t id, Message message) override;
     void add_result(Message message) override;
     void resend_retained() override;

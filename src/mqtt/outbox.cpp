@@ -30,7 +30,27 @@ void Outbox::retain(const std::string& topic, std::string payload, Urgency urgen
     const auto entry = retained_.try_emplace(topic, Retained{.first_urgency = urgency}).first;
     entry->second.payload = std::move(payload);
     entry->second.payload.shrink_to_fit();
+    entry->second.has_source = false;
     enqueue(entry, urgency);
+}
+
+void Outbox::add_source(const std::string& name, Source source) {
+    sources_[name] = std::move(source);
+    unsent_sources_.insert(name);
+}
+
+void Outbox::replace_source(const std::string& name, Source source, Documents changed) {
+    sources_[name] = std::move(source);
+    queue_from_source(std::move(changed), Urgency::live);
+}
+
+void Outbox::queue_from_source(Documents documents, Urgency urgency) {
+    for (auto& [topic, payload] : documents) {
+        const auto entry = retained_.try_emplace(topic, Retained{.first_urgency = Urgency::bulk}).first;
+        entry->second.payload = std::move(payload);
+        entry->second.has_source = true;
+        enqueue(entry, urgency);
+    }
 }
 
 void Outbox::enqueue(RetainedMap::iterator entry, Urgency urgency) {
@@ -54,6 +74,9 @@ void Outbox::add_result(Message message) {
 }
 
 void Outbox::resend_retained() {
+    for (const auto& [name, source] : sources_) {
+        unsent_sources_.insert(name);
+    }
     for (auto entry = retained_.begin(); entry != retained_.end(); ++entry) {
         enqueue(entry, entry->second.first_urgency);
     }
@@ -109,6 +132,9 @@ void Outbox::requeue_due(Instant now) {
 
 std::optional<Outbox::InFlight> Outbox::next_retained(Urgency urgency) {
     auto& queue = urgency == Urgency::live ? live_ : bulk_;
+    while (urgency == Urgency::bulk && queue.empty() && !unsent_sources_.empty()) {
+        queue_from_source(sources_.at(unsent_sources_.extract(unsent_sources_.begin()).value())(), urgency);
+    }
     if (queue.empty()) {
         return std::nullopt;
     }
@@ -190,15 +216,23 @@ std::optional<std::int64_t> Outbox::settle(std::uint32_t ticket, int code, Insta
         troubles_.erase(outgoing.message.topic);
     }
     if (outgoing.kind == Kind::retained) {
-        Retained& entry = retained_.at(outgoing.message.topic);
-        entry.refusals = 0;
-        entry.is_on_broker = !outgoing.message.payload.empty();
-        retries_.erase(outgoing.message.topic);
+        accept_retained(outgoing.message);
     } else if (outgoing.kind == Kind::event) {
         events_.accepted(outgoing.event_id);
         return outgoing.event_id;
     }
     return std::nullopt;
+}
+
+void Outbox::accept_retained(const Message& message) {
+    Retained& entry = retained_.at(message.topic);
+    entry.refusals = 0;
+    entry.is_on_broker = !message.payload.empty();
+    retries_.erase(message.topic);
+    const auto is_same_topic = [&](const auto& other) { return other.second.message.topic == message.topic; };
+    if (entry.has_source && !entry.queued && std::ranges::none_of(in_flight_, is_same_topic)) {
+        retained_.erase(message.topic);
+    }
 }
 
 void Outbox::take_refusal(InFlight outgoing, int code, Instant now) {

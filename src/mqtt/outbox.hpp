@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <set>
 #include <vector>
 
 #include "mqtt/broker_limits.hpp"
@@ -28,6 +29,8 @@ public:
     };
 
     void retain(const std::string& topic, std::string payload, Urgency urgency) override;
+    void add_source(const std::string& name, Source source) override;
+    void replace_source(const std::string& name, Source source, Documents changed) override;
     void add_event(std::int64_t id, Message message) override { events_.add(id, std::move(message)); }
     void add_result(Message message) override;
     void resend_retained() override;
@@ -60,6 +63,7 @@ private:
         std::optional<Urgency> queued;
         std::uint8_t refusals = 0;  // in a row
         bool is_on_broker = false;  // in some version
+        bool has_source = false;    // so it is let go once accepted
     };
     struct Result {
         Message message;
@@ -77,6 +81,8 @@ private:
     using RetainedMap = std::map<std::string, Retained>;
 
     void enqueue(RetainedMap::iterator entry, Urgency urgency);
+    void queue_from_source(Documents documents, Urgency urgency);
+    void accept_retained(const Message& message);
     void requeue_due(Instant now);
     std::optional<InFlight> choose(Instant now);
     std::optional<InFlight> next_retained(Urgency urgency);
@@ -86,6 +92,8 @@ private:
     void complain(const InFlight& outgoing, const std::string& cause, std::string text);
 
     RetainedMap retained_;
+    std::map<std::string, Source> sources_;
+    std::set<std::string> unsent_sources_;
     std::deque<std::string> live_;
     std::deque<std::string> bulk_;
     std::map<std::string, Instant> retries_;  // by topic

@@ -168,5 +168,25 @@ TEST(RateLimitedBroker, GetsEverythingInTheEndAndADeadRoomAtOnce) {
     EXPECT_EQ(retained_after(10), retained_after(10'000));
 }
 
+TEST(Outbox, MakesTheDocumentsOfASourceAgainInsteadOfKeepingThem) {
+    Outbox outbox;
+    int made = 0;
+    const auto source_with = [&](const char* b) {
+        return [&made, b] {
+            ++made;
+            return Publisher::Documents{{"a", "1"}, {"b", b}};
+        };
+    };
+    outbox.add_source("room", source_with("1"));
+    outbox.retain("state", "1", live);
+    EXPECT_THAT(drain(outbox), ElementsAre("state=1", "a=1", "b=1"));
+    outbox.replace_source("room", source_with("2"), {{"b", "2"}});
+    EXPECT_THAT(drain(outbox, noon().instant, reason::quota_exceeded), ElementsAre("b=2"));
+    EXPECT_THAT(drain(outbox, noon().instant + 1s), ElementsAre("b=2"));
+    outbox.connection_lost(noon().instant);
+    EXPECT_THAT(drain(outbox, noon().instant + 1s), ElementsAre("state=1", "a=1", "b=2"));
+    EXPECT_EQ(made, 2);
+}
+
 }  // namespace
 }  // namespace pego::test
