@@ -3,9 +3,16 @@ import tempfile
 
 from harness.site import Site
 
-from . import figures, line, record
+from . import figures, line, record, traffic
 
-PARTS = {"line": line.one_line, "peer": line.peer, "buses": line.ten_buses, "journal": record.a_year, "scan": line.scan}
+PARTS = {
+    "line": line.one_line,
+    "peer": line.peer,
+    "buses": line.ten_buses,
+    "journal": record.a_year,
+    "scan": line.scan,
+    "traffic": traffic.a_day,
+}
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"No such part: {', '.join(unknown)}. The parts are {', '.join(PARTS)}.")

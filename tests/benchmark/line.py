@@ -61,12 +61,15 @@ def start_gateway(site, broker, lines):
     return gateway
 
 
-def command_delays(line, mqtt, chance):
-    for _ in range(200):
-        time.sleep(chance.uniform(0.05, 0.6))
+def command_delay(line, mqtt, chance, point, values):
+    """The 95th percentile, in ms."""
+    delays = []
+    for value in values:
+        time.sleep(chance.uniform(0.05, 0.3))
         sent = time.monotonic()
-        assert mqtt.command(f"bus0_{chance.randint(1, 31)}/set/light", chance.random() < 0.5)["ok"]
-        yield 1000 * (line.ask("stats")["last_write"] - sent)
+        assert mqtt.command(f"bus0_{chance.randint(1, 31)}/set/{point}", value)["ok"]
+        delays.append(1000 * (line.ask("stats")["last_write"] - sent))
+    return statistics.quantiles(delays, n=20)[-1]
 
 
 def alarm_delays(line, mqtt, chance):
@@ -108,14 +111,15 @@ def one_line(site):
     gateway = start_gateway(site, broker, [line])
     healthy = observe([line], gateway)
     report("Round of temperatures and alarms", healthy.round_time / YARDSTICK, "yardsticks", at_most=0.93)
-    report("Line busy", healthy.busy, "%", at_least=95)
-    report("CPU", healthy.cpu, "% of a core", at_most=1)
+    report("Line busy", healthy.busy, "%", at_least=97)
+    report("CPU", healthy.cpu, "% of a core", at_most=0.8)
 
     mqtt = site.client(broker, filters=["pego/+/result", "pego/+/event", "pego/+/alarms"])
-    delays = list(command_delays(line, mqtt, chance))
-    report(
-        "MQTT command to first byte on the line, p95 of 200", statistics.quantiles(delays, n=20)[-1], "ms", at_most=50
-    )
+    switch = command_delay(line, mqtt, chance, "light", [True, False] * 50)
+    report("A switch's command to its write on the line, p95 of 100", switch, "ms", at_most=50)
+    # No value comes twice, since one that is already there is not written.
+    setpoint = command_delay(line, mqtt, chance, "setpoint", [(-181 - n) / 10 for n in range(100)])
+    report("A setpoint's, whose limits are read first, p95 of 100", setpoint, "ms", at_most=120)
     shown, stored = zip(*alarm_delays(line, mqtt, chance), strict=True)
     report("Alarm bit to the `alarms` topic, worst of 62", max(shown), "s", at_most=YARDSTICK)
     report("Alarm bit to its event, which goes to disk first, worst of 62", max(stored), "s")
@@ -128,7 +132,7 @@ def one_line(site):
     wounded = observe([line], gateway, alive=26)
     report("Round of the other 26, with five dead", wounded.round_time / YARDSTICK, "yardsticks", at_most=1)
     report("Frames sent too early", wounded.too_early, at_most=0)
-    report("Peak resident memory", wounded.resident, "MB", at_most=20)
+    report("Peak resident memory", wounded.resident, "MB", at_most=16)
 
 
 def peer(site):

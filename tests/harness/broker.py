@@ -1,5 +1,6 @@
 import json
 import socket
+import struct
 import threading
 import time
 from contextlib import suppress
@@ -131,6 +132,7 @@ class Cable:
         self.url = f"mqtt://127.0.0.1:{self.port}"
         self.is_cut, self.refuses_v5, self.sockets = False, False, []
         self.lock = threading.Lock()
+        self.bytes_carried = 0
         self.listener = socket.create_server(("127.0.0.1", self.port))
         threading.Thread(target=self._accept, daemon=True).start()
 
@@ -154,14 +156,19 @@ class Cable:
             self._copy(near, far)
             back.join()
 
-    @staticmethod
-    def _copy(source, sink):
+    def _copy(self, source, sink):
         with suppress(OSError):
             sink.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             while data := source.recv(65536):
+                with self.lock:
+                    self.bytes_carried += len(data)
                 sink.sendall(data)
         with suppress(OSError):
             sink.shutdown(socket.SHUT_RDWR)
+
+    def segments(self):
+        """In both directions, on the client's side. tcpi_segs_out and tcpi_segs_in lie 136 bytes into tcp_info."""
+        return sum(struct.unpack_from("II", self.sockets[-2].getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, 144), 136))
 
     def cut(self):
         with self.lock:
