@@ -17,7 +17,7 @@ ExitCode run(const RunOptions& options) {
     // A closed connection or a file at its size limit is an error to handle, not a reason to die.
     std::signal(SIGPIPE, SIG_IGN);
     std::signal(SIGXFSZ, SIG_IGN);
-    use_no_proxy_unasked();
+    prepare_mqtt_library();
     const StopSignals signals;
 
     // A second copy of the daemon must leave before it takes the first one's place at the broker.

@@ -65,7 +65,7 @@ private:
 ExitCode run(const WatchOptions& options) {
     const MqttSettings mqtt = broker_to_watch(options);
     std::signal(SIGPIPE, SIG_IGN);
-    use_no_proxy_unasked();
+    prepare_mqtt_library();
     const StopSignals signals;
     Picture picture{mqtt.base_topic};
     Mailbox<Message> inbox;

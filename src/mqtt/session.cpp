@@ -114,8 +114,12 @@ Message message_from(const mqtt::message& source) {
 
 }  // namespace
 
-void use_no_proxy_unasked() {
-    // This is how newer ones are asked.
+void prepare_mqtt_library() {
+    // OpenSSL sets itself up when it is first used. Paho would do so at once, at a megabyte that plain TCP never needs.
+    MQTTAsync_init_options options = MQTTAsync_init_options_initializer;
+    options.do_openssl_init = 0;
+    MQTTAsync_global_init(&options);
+    // Older Pahos send every connection to $http_proxy, whatever $no_proxy says. This is how newer ones are asked.
     if (environment("PAHO_C_CLIENT_USE_HTTP_PROXY") != "TRUE") {
         ::unsetenv("http_proxy");
         ::unsetenv("https_proxy");

@@ -21,8 +21,8 @@ private:
     std::optional<int> code_;
 };
 
-// Older Pahos send every connection to $http_proxy, whatever $no_proxy says. Call this before any thread starts.
-void use_no_proxy_unasked();
+// Call this before any thread starts.
+void prepare_mqtt_library();
 
 // One connection to the broker, through Paho. It is never reused: Paho's own reconnect is slow, restores no
 // subscription and delivers stale messages.
