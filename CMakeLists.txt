@@ -43,7 +43,6 @@ find_package(SQLite3 REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(libmodbus REQUIRED IMPORTED_TARGET libmodbus)
-pkg_check_modules(libsystemd REQUIRED IMPORTED_TARGET libsystemd)
 
 add_subdirectory(src)
 include(cmake/Packaging.cmake)

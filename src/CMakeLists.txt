@@ -41,8 +41,7 @@ pego_library(events USES support profile config domain interface)
 pego_library(journal USES support config domain events LINKS SQLite::SQLite3)
 pego_library(report USES support config interface journal)
 pego_library(homeassistant USES support config domain interface)
-pego_library(gateway USES support modbus mqtt profile config domain interface engine events journal homeassistant
-             LINKS PkgConfig::libsystemd)
+pego_library(gateway USES support modbus mqtt profile config domain interface engine events journal homeassistant)
 
 pego_library(client USES support mqtt interface)
 

@@ -4,8 +4,8 @@
 
 #include "gateway/bus_thread.hpp"
 #include "gateway/hub.hpp"
-#include "gateway/service_manager.hpp"
 #include "mqtt/broker_link.hpp"
+#include "support/service_manager.hpp"
 #include "support/stop_signals.hpp"
 #include "support/worker.hpp"
 
