@@ -79,6 +79,36 @@ void print_forecasts(const Settings& settings) {
     std::cout << table.text() << advice;
 }
 
+// No port is opened, so what a controller's A1 and A2 are is not known here.
+std::vector<std::string> limit_advice(const Settings& settings) {
+    std::vector<std::string> without_any;
+    std::vector<std::string> on_their_own;
+    for (const DeviceSettings* device : settings.devices()) {
+        const auto maps = settings.catalog.maps_of(device->model);
+        const bool has_no_alarm = !maps.empty() && !maps.front()->temperature_alarm;
+        const auto guards_the_room = [&](const LimitSettings& limit) {
+            return has_no_alarm || (limit.high && !limit.point.starts_with("evaporator"));
+        };
+        if (std::ranges::none_of(device->limits, guards_the_room)) {
+            (has_no_alarm ? without_any : on_their_own).push_back(device->name);
+        }
+    }
+    std::vector<std::string> advice;
+    if (!without_any.empty()) {
+        advice.push_back(
+            fmt::format("No limit is set for {}, and that model has no temperature alarm of its own. Add a "
+                        "[[bus.device.limit]] to each.",
+                        join(without_any)));
+    }
+    if (!on_their_own.empty()) {
+        advice.push_back(
+            fmt::format("No upper limit is set for {}. A controller's own alarm works only if its A2 has been "
+                        "set: it leaves the factory at 99. Add a [[bus.device.limit]] to each.",
+                        join(on_their_own)));
+    }
+    return advice;
+}
+
 Json forecasts_json(const Settings& settings) {
     Json buses = Json::array();
     for (const BusSettings& bus : settings.buses) {
@@ -107,11 +137,18 @@ ExitCode run(const CheckOptions& options) {
         const Settings settings = read_settings(options.config);
         with_credentials(settings.mqtt);
         if (options.json) {
-            std::cout << dump({{"ok", true}, {"errors", Json::array()}, {"buses", forecasts_json(settings)}}, 2)
+            std::cout << dump({{"ok", true},
+                               {"errors", Json::array()},
+                               {"warnings", limit_advice(settings)},
+                               {"buses", forecasts_json(settings)}},
+                              2)
                       << '\n';
         } else {
             std::cout << paint("The settings are valid.", Ink::green) << '\n';
             print_forecasts(settings);
+            for (const std::string& advice : limit_advice(settings)) {
+                std::cout << paint("Warning: ", Ink::yellow) << advice << '\n';
+            }
         }
         return exit_ok;
     } catch (const InputError& error) {

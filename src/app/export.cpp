@@ -1,14 +1,16 @@
 #include <iostream>
 
-#include "cli/record.hpp"
+#include "app/subcommands.hpp"
+#include "config/settings_reader.hpp"
 #include "report/csv_export.hpp"
+#include "report/period_parser.hpp"
 
 namespace pego {
 namespace {
 
 void mention_undated(const Archive& archive, const Selection& selection) {
     std::int64_t count = 0;
-    archive.for_each_undated(selection.days.period(), [&](const Series& series, const Summary&, auto) {
+    archive.for_each_undated(selection.period, [&](const Series& series, const Summary&, auto) {
         count += selection.find(series.device) ? 1 : 0;
     });
     if (count > 0) {
@@ -20,19 +22,20 @@ void mention_undated(const Archive& archive, const Selection& selection) {
 }  // namespace
 
 ExitCode run(const ExportOptions& options) {
-    const DayRange always{{}, parse_days("2199-12", "").last};
-    const CsvStyle style = options.semicolons ? CsvStyle::semicolon : CsvStyle::comma;
-    write_from_record(options.record, always,
-                      [&](const Archive& archive, const Selection& selection, std::ostream& out) {
-                          if (options.what == "events") {
-                              export_events(archive, selection, style, out);
-                          } else if (options.what == "undated") {
-                              export_undated(archive, selection, style, out);
-                          } else {
-                              export_readings(archive, selection, style, out);
-                              mention_undated(archive, selection);
-                          }
-                      });
+    const RecordOptions& record = options.record;
+    const Settings settings = read_settings(record.config);
+    const Period period =
+        period_between(record.from.empty() ? "1970" : record.from, record.to.empty() ? "2199" : record.to, 0,
+                       std::chrono::floor<std::chrono::seconds>(read_clocks().wall));
+    const CsvStyle style{options.semicolons, options.local_times};
+    write_from_record(
+        record, settings, period, [&](const Archive& archive, const Selection& selection, std::ostream& out) {
+            if (options.what == "readings") {
+                mention_undated(archive, selection);
+                return export_readings(archive, selection, style, out) > 0;
+            }
+            return (options.what == "events" ? export_events : export_undated)(archive, selection, style, out) > 0;
+        });
     return exit_ok;
 }
 

@@ -192,14 +192,18 @@ private:
         exporter.add_option("what", rows.what, "Which rows; undated are readings taken while the clock was wrong")
             ->transform(CLI::IsMember({"readings", "events", "undated"}, CLI::ignore_case))
             ->capture_default_str();
-        add_record(exporter, rows.record, "The first day or month, in local time", "The last day or month, included");
+        add_record(exporter, rows.record, "The first month, day or time, in local time",
+                   "The last month or day, included, or a time");
         exporter.add_flag("--semicolons", rows.semicolons, "Semicolons and decimal commas, for European spreadsheets");
+        exporter.add_flag("--local-times", rows.local_times,
+                          "Times that a spreadsheet takes as dates, and a utc_offset column");
 
         auto [report, page] = add<ReportOptions>("report", "Write a printable HTML temperature record",
                                                  "--from 2026-01 --to 2026-01 --output january.html");
-        add_record(report, page.record, "The first day or month, in local time; otherwise a week back",
-                   "The last day or month, included; otherwise today");
-        report.add_option("--title", page.title, "The page's heading")->capture_default_str();
+        add_record(report, page.record, "The first month, day or time, in local time; otherwise a week back",
+                   "The last month or day, included, or a time; otherwise today");
+        report.add_option("--title", page.title, "The page's heading");
+        report.add_option("--language", page.language, "en or it; otherwise that of [site] in the settings");
     }
 
     CLI::App app_{"Connects PEGO cold-room controllers, probe modules and humidifiers to MQTT.", "pego2mqtt"};

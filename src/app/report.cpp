@@ -1,15 +1,23 @@
-#include "cli/record.hpp"
+#include "app/subcommands.hpp"
+#include "config/settings_reader.hpp"
 #include "report/html_report.hpp"
+#include "report/period_parser.hpp"
 
 namespace pego {
 
 ExitCode run(const ReportOptions& options) {
+    Settings settings = read_settings(options.record.config);
+    settings.site.language = Language::of(options.language.empty() ? settings.site.language : options.language).code();
     const auto now = std::chrono::floor<std::chrono::seconds>(read_clocks().wall);
-    const DayRange last_week{day_of(now) - std::chrono::days{6}, day_of(now)};
-    write_from_record(options.record, last_week,
-                      [&](const Archive& archive, const Selection& selection, std::ostream& out) {
-                          write_report(make_digest(archive, selection, now), options.title, out);
-                      });
+    const Period period = period_between(options.record.from, options.record.to, 7, now);
+    write_from_record(
+        options.record, settings, period, [&](const Archive& archive, const Selection& selection, std::ostream& out) {
+            const Digest digest = make_digest(archive, selection, now);
+            write_report(digest, settings.site, options.title, out);
+            return std::ranges::any_of(digest.devices, [](const DeviceDigest& device) {
+                return std::ranges::any_of(device.series, [](const SeriesDigest& each) { return !each.whole.empty(); });
+            });
+        });
     return exit_ok;
 }
 

@@ -87,6 +87,11 @@ void print_advice(const ScanResult& result, bool tried_every_rate) {
                 "Address {} answers, but does not identify itself; some converters drop that reply. Set model for it "
                 "in the settings, from the label on the device.\n",
                 device.address);
+        } else if (device.has_limit == false) {
+            std::cerr << fmt::format(
+                "Address {} has no working limit, so it raises no alarm if its room goes warm. "
+                "Give it a [[bus.device.limit]] in the settings.\n",
+                device.address);
         }
     }
     if (!result.devices.empty()) {

@@ -90,12 +90,14 @@ struct ExportOptions {
     RecordOptions record;
     std::string what = "readings";
     bool semicolons = false;
+    bool local_times = false;
 };
 ExitCode run(const ExportOptions& options);
 
 struct ReportOptions {
     RecordOptions record;
-    std::string title = "Temperature record";
+    std::string title;
+    std::string language;
 };
 ExitCode run(const ReportOptions& options);
 

@@ -16,9 +16,8 @@ struct RecordOptions {
     std::string output;
 };
 
-// Opens the journal and the output for export or report. `default_days` is for --from and --to that are not
-// given.
-void write_from_record(const RecordOptions& options, DayRange default_days,
-                       const std::function<void(const Archive&, const Selection&, std::ostream&)>& write);
+// Opens the journal and the output for export or report. `write` returns whether the period holds anything.
+void write_from_record(const RecordOptions& options, const Settings& settings, Period period,
+                       const std::function<bool(const Archive&, const Selection&, std::ostream&)>& write);
 
 }  // namespace pego

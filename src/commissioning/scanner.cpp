@@ -48,6 +48,29 @@ void ask(Line& line, const Catalog& catalog, const ScanAttempt& attempt, int add
     }
 }
 
+void look_at_limits(Line& line, const Profile& profile, Duration timeout, FoundDevice& device) {
+    if (!profile.temperature_alarm) {
+        device.has_limit = false;
+        return;
+    }
+    const auto number_in = [&](const Point* point) -> std::optional<double> {
+        const Reply reply =
+            point ? ask_patiently(line, {device.address, ReadRegisters{point->span()}, timeout}) : Reply{};
+        Registers registers;
+        if (const auto* data = std::get_if<Words>(&reply)) {
+            registers.set(point->address, data->words.front());
+            return as_number(Decoder{profile, registers}.value(*point));
+        }
+        return std::nullopt;
+    };
+    const Point* limit = profile.point(profile.temperature_alarm->high_limit);
+    // Not after a miss, whose late answer would pass for the next.
+    if (const auto highest = number_in(limit)) {
+        device.has_limit = *highest < limit->scale.max;
+        device.setpoint = number_in(profile.point("setpoint"));
+    }
+}
+
 }  // namespace
 
 ScanResult scan_line(const Catalog& catalog, const ScanAttempt& attempt, const ScanProgress& progress) {
@@ -74,6 +97,11 @@ ScanResult scan_line(const Catalog& catalog, const ScanAttempt& attempt, const S
         }
     }
     std::ranges::sort(result.devices, {}, &FoundDevice::address);
+    for (FoundDevice& device : result.devices) {
+        if (!device.model.empty() && !attempt.is_first_look) {
+            look_at_limits(line, catalog.common_map(device.model), attempt.line.timeout, device);
+        }
+    }
     return result;
 }
 

@@ -10,8 +10,10 @@ namespace pego {
 
 struct FoundDevice {
     int address = 0;
-    std::string model;  // empty if unknown
-    Identity identity;  // empty if it answers, but does not identify itself
+    std::string model;              // empty if unknown
+    Identity identity;              // empty if it answers, but does not identify itself
+    std::optional<bool> has_limit;  // whether it can raise an alarm for a warm room by itself
+    std::optional<double> setpoint;
 };
 
 struct ScanResult {

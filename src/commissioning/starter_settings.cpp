@@ -2,10 +2,29 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "config/settings_reader.hpp"
 #include "tomlfile/toml_parser.hpp"
 
 namespace pego {
+namespace {
+
+std::string commented_limit(const FoundDevice& device) {
+    const bool is_humidifier = device.model == "umidms03";
+    const double middle = std::round(device.setpoint.value_or(is_humidifier ? 80 : 2));
+    const double margin = is_humidifier ? 15 : 6;
+    return fmt::format(R"(# {}Choose the room's limits, and take the # off these lines:
+# [[bus.device.limit]]
+# low = {}
+# high = {}
+# delay = "30min"
+)",
+                       device.has_limit == false ? "Nothing raises an alarm for this room yet. " : "",
+                       std::max(middle - margin, -44.0) + 0.0, std::min(middle + margin, 98.0) + 0.0);
+}
+
+}  // namespace
 
 std::string starter_settings(const LineSettings& line, const std::vector<FoundDevice>& devices) {
     const std::string port =
@@ -13,6 +32,10 @@ std::string starter_settings(const LineSettings& line, const std::vector<FoundDe
     std::string text = fmt::format(
         R"(# Settings for pego2mqtt. After editing, run: pego2mqtt check --config <this file>
 version = {}
+
+[site]
+# name = "North plant"
+# language = "en"  # or "it": for reports, messages and the page
 
 [mqtt]
 url = "{}"
@@ -38,6 +61,7 @@ parity = "{}"
                             name, device.address);
         text += device.model.empty() ? "# Its model is not known, so it is left alone until you set model.\n"
                                      : fmt::format("model = \"{}\"\n", device.model);
+        text += commented_limit(device);
     }
     return text;
 }

@@ -13,8 +13,9 @@ public:
     void claim(TomlTable table, std::string_view key, const std::string& value) {
         const auto [first, is_new] = lines_.emplace(value, table.line(key));
         if (!is_new) {
-            table.reject(key,
-                         fmt::format("duplicate {} {}: line {} already has it.", key, printable(value), first->second));
+            table.reject(key, fmt::format("duplicate {} {}: line {} already has it.{}",
+                                          key == "former_names" ? "name" : key, printable(value), first->second,
+                                          key == "former_names" ? " A record belongs to one room only." : ""));
         }
     }
 
@@ -75,6 +76,8 @@ DeviceSettings read_device(TomlTable table, const Catalog& catalog) {
         device.model = models[*index];
     }
     device.allow_writes = read_write_policy(table, device.model, catalog);
+    device.former_names = table.texts("former_names");
+    device.limits = read_limit_sections(table, device.model, catalog);
     return device;
 }
 
@@ -130,6 +133,9 @@ std::vector<BusSettings> read_bus_sections(TomlTable root, const Catalog& catalo
             const DeviceSettings& device = bus.devices.emplace_back(read_device(row, catalog));
             if (!device.name.empty()) {
                 names.claim(row, "name", lowercase(device.name));
+            }
+            for (const std::string& former : device.former_names) {
+                names.claim(row, "former_names", lowercase(former));
             }
             if (device.address != 0) {
                 addresses.claim(row, "address", std::to_string(device.address));

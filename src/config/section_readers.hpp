@@ -8,6 +8,8 @@ namespace pego {
 // `folder` is that of the settings file: relative paths start there.
 MqttSettings read_mqtt_section(TomlTable table, const std::filesystem::path& folder);
 std::vector<BusSettings> read_bus_sections(TomlTable root, const Catalog& catalog);
+// `model` may be empty.
+std::vector<LimitSettings> read_limit_sections(TomlTable device, const std::string& model, const Catalog& catalog);
 
 // Empty if the key is absent.
 std::filesystem::path read_path(TomlTable table, std::string_view key, const std::filesystem::path& folder);

@@ -14,6 +14,11 @@ bool WritePolicy::allows(const Point& point) const {
     return point.writable && (everything || std::ranges::any_of(points, names_it));
 }
 
+bool DeviceSettings::was_called(std::string_view other) const {
+    const auto is_it = [&](const std::string& each) { return equal_ignoring_case(each, other); };
+    return other != name && (is_it(name) || std::ranges::any_of(former_names, is_it));
+}
+
 std::vector<const DeviceSettings*> Settings::devices() const {
     std::vector<const DeviceSettings*> all;
     for (const BusSettings& bus : buses) {

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "config/section_readers.hpp"
+#include "language/language.hpp"
 #include "support/environment.hpp"
 #include "support/error.hpp"
 #include "support/text.hpp"
@@ -40,6 +41,15 @@ JournalSettings read_journal(TomlTable table, const std::filesystem::path& folde
     }
     journal.retention = table.duration("retention", 24h, 36500 * 24h).value_or(journal.retention);
     return journal;
+}
+
+SiteSettings read_site(TomlTable table) {
+    SiteSettings site{table.text("name").value_or(""), table.text("address").value_or("")};
+    const std::vector<std::string> codes = Language::codes();
+    if (const auto index = table.choice("language", codes)) {
+        site.language = codes[*index];
+    }
+    return site;
 }
 
 ForcingSettings read_forcing(TomlTable table, const Catalog& catalog) {
@@ -100,6 +110,7 @@ Settings read_settings(const std::filesystem::path& path) {
     if (const auto directory = read_path(root.table("profiles"), "directory", folder); !directory.empty()) {
         collect_mistakes(mistakes, [&] { settings.catalog.add_directory(directory); });
     }
+    settings.site = read_site(root.table("site"));
     settings.mqtt = read_mqtt_section(root.table("mqtt"), folder);
 
     const TomlTable homeassistant = root.table("homeassistant");

@@ -27,7 +27,16 @@ struct Command {
     Instant received;
 };
 
-// The `error` of a result. docs/mqtt.md explains each.
+// What a person says of a device's alarms, or of the device.
+struct Remark {
+    std::string by;
+    std::string text;
+    // Of an acknowledgement: which alarm, and which occurrence of it. Otherwise all that stand.
+    std::string key;
+    std::optional<WallTime> since;
+};
+
+// The `error` of a result. docs/commands.md explains each.
 enum class Failure {
     invalid_payload,
     too_large,
@@ -46,6 +55,7 @@ enum class Failure {
     aborted,
     rejected,
     unconfirmed,
+    no_such_alarm,
 };
 
 const std::string& name_of(Failure failure);
@@ -60,6 +70,9 @@ struct CommandResult {
     std::string point;
     Value value;
     std::optional<Objection> objection;
+
+    // Whether it is known what the device now holds.
+    bool is_settled() const { return objection ? objection->failure != Failure::unconfirmed : is_known(value); }
 };
 
 }  // namespace pego

@@ -47,7 +47,7 @@ struct Reading {
     }
 };
 
-// A setting is about to be written, so the change that follows is ours.
+// A setting or stand-by is about to be written, so the change that follows is ours.
 struct Writing {
     std::shared_ptr<const Origin> origin;
     const Point* point;

@@ -15,6 +15,10 @@ CommandIntake::CommandIntake(const Settings& settings, const Topics& topics, Pub
     }
 }
 
+Objection CommandIntake::unknown_device() {
+    return {Failure::unknown_device, "No device in the settings has this name. bridge/info lists them."};
+}
+
 void CommandIntake::take_set(const Topics::Parts& parts, const Message& message, const std::string& clock_trouble,
                              const Now& now) {
     ParsedCommand parsed = parse_command(parts.point, message);
@@ -25,7 +29,7 @@ void CommandIntake::take_set(const Topics::Parts& parts, const Message& message,
     const auto submit = [command](Engine& engine, const Now& then) { engine.submit(command, then); };
     std::optional<Objection>& objection = parsed.objection;
     if (bus == buses_.end()) {
-        objection = {Failure::unknown_device, "No device in the settings has this name. bridge/info lists them."};
+        objection = unknown_device();
     } else if (stopping_) {
         objection = Engine::stopping_objection();
     } else if (!objection && !clock_trouble.empty() && std::ranges::any_of(command.assignments, asks_for_now)) {

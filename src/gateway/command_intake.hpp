@@ -15,6 +15,8 @@ public:
     // All but `post` must outlive it.
     CommandIntake(const Settings& settings, const Topics& topics, Publisher& broker, UpdateLog& log, BusPost post);
 
+    static Objection unknown_device();
+
     // `clock_trouble` says why "now" is no time to set a device's clock to, if it is not.
     void take_set(const Topics::Parts& parts, const Message& message, const std::string& clock_trouble, const Now& now);
     // Returns whether it is carried out.

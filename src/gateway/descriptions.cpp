@@ -1,5 +1,7 @@
 #include "gateway/descriptions.hpp"
 
+#include "config/limits.hpp"
+
 namespace pego {
 namespace {
 
@@ -27,6 +29,35 @@ PointInfo describe_point(const Point& point, const Decoder& decoder, const Write
     return info;
 }
 
+// Only those that a reading can cross: a controller's limits leave the factory at the ends of its probe's range.
+void add_limits(DeviceInfo& info, const DeviceSettings& device, const Profile& profile, const Decoder& decoder) {
+    const auto& own = profile.temperature_alarm;
+    bool has_limit = false;
+    for (const Point& point : profile.points) {
+        const Scale* scale = point.role == Role::measurement ? decoder.scale(point) : nullptr;
+        if (!scale || is_excluded(point, profile, decoder)) {
+            continue;
+        }
+        const LimitsInForce limits = limits_in_force(device, profile, decoder, point);
+        LimitInfo shown{point.key};
+        const auto take = [&](const std::optional<LimitInForce>& side, bool is_upper, std::optional<double>& value,
+                              std::string& source) {
+            if (side && can_be_crossed(side->value, is_upper, *scale)) {
+                value = side->value;
+                source = side->is_sites ? "site" : "device";
+            }
+        };
+        take(limits.low, false, shown.low, shown.low_source);
+        take(limits.high, true, shown.high, shown.high_source);
+        // A lower limit alone protects no cold room.
+        has_limit = has_limit || (own ? point.key == own->measurement && shown.high : shown.low || shown.high);
+        if (shown.low || shown.high) {
+            info.limits.push_back(std::move(shown));
+        }
+    }
+    info.has_limit = has_limit;
+}
+
 }  // namespace
 
 Values describe_values(Topic topic, const Profile& profile, const Registers& registers) {
@@ -40,15 +71,29 @@ Values describe_values(Topic topic, const Profile& profile, const Registers& reg
     return values;
 }
 
-Alarms describe_alarms(Values flags, std::span<const StandingAlarm> standing) {
+Values describe_site_flags(const DeviceSettings& device, const Profile& profile, const Registers& registers) {
+    Values flags;
+    const auto flag = [](bool can_be_judged) { return can_be_judged ? Value{false} : Value{}; };
+    for (const LimitAlarm& limit : limit_alarms(device, profile)) {
+        flags.by_key.emplace_back(limit.alarm.key,
+                                  flag(is_known(Decoder{profile, registers}.value(*limit.measurement))));
+    }
+    if (!profile.point(no_reading_alarm().key)) {
+        flags.by_key.emplace_back(no_reading_alarm().key, flag(registers != Registers{}));
+    }
+    return flags;
+}
+
+Alarms describe_alarms(Values flags, const Values& site_flags, std::span<const StandingAlarm> standing) {
     const auto is_read = [](const auto& flag) { return is_known(flag.second); };
     const bool all_are_read = flags.time && std::ranges::all_of(flags.by_key, is_read);
+    flags.by_key.insert(flags.by_key.end(), site_flags.by_key.begin(), site_flags.by_key.end());
     Alarms alarms{std::move(flags)};
     if (!standing.empty() || all_are_read) {
         alarms.any = !standing.empty();
     }
     for (const StandingAlarm& alarm : standing) {
-        alarms.active.push_back({alarm.key, alarm.code, alarm.text, alarm.severity, alarm.since.time});
+        alarms.active.push_back(alarm.as_published());
     }
     return alarms;
 }
@@ -74,6 +119,12 @@ DeviceInfo describe_device(const DeviceSettings& device, const Identified& ident
         for (const Point& point : identified.profile->points) {
             info.points.push_back(std::make_shared<PointInfo>(describe_point(point, decoder, device.allow_writes)));
         }
+        for (const Point& alarm : site_alarms(device, *identified.profile)) {
+            PointInfo point = describe_point(alarm, decoder, device.allow_writes);
+            point.address.reset();
+            info.points.push_back(std::make_shared<PointInfo>(std::move(point)));
+        }
+        add_limits(info, device, *identified.profile, decoder);
     }
     return info;
 }

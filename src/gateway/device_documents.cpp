@@ -36,7 +36,16 @@ void DeviceDocuments::retain(const std::string& topic, std::string payload) {
     broker_->retain(topic, std::move(payload), Publisher::Urgency::live);
 }
 
-void DeviceDocuments::revise_alarms(const Profile* remembered) {
+void DeviceDocuments::retain_if_changed(std::string_view leaf, std::string payload, std::size_t& last_hash) {
+    if (const auto hash = std::hash<std::string>{}(payload); std::exchange(last_hash, hash) != hash) {
+        retain(topics_->of(device_->name, leaf), std::move(payload));
+    }
+}
+
+void DeviceDocuments::revise_alarms(const Profile* remembered, const std::vector<ClearedAlarm>& cleared) {
+    if (!cleared.empty()) {
+        retain_if_changed("cleared", dump(json_of(cleared)), cleared_hash_);
+    }
     last_profile_ = last_profile_ ? last_profile_ : remembered;
     if (Document& alarms = document(Topic::alarms); alarms.due != never) {
         alarms.due = Instant::min();
@@ -74,6 +83,7 @@ bool DeviceDocuments::absorb(const Reading& reading, const Now& now, bool own_cl
         return false;
     }
     take_values(reading.topic, describe_values(reading.topic, profile, reading.registers));
+    take_site_flags(reading);
 
     bool changed = changes_a_parameter(profile, last_known_, reading.registers);
     last_known_.merge(reading.registers);
@@ -86,6 +96,23 @@ bool DeviceDocuments::absorb(const Reading& reading, const Now& now, bool own_cl
         described_ = changed = true;
     }
     return described_ && changed;
+}
+
+void DeviceDocuments::take_site_flags(const Reading& reading) {
+    Values flags = describe_site_flags(*device_, *reading.profile, reading.registers);
+    Document& alarms = document(Topic::alarms);
+    if (std::exchange(site_flags_, flags).by_key != flags.by_key && alarms.due != never) {
+        alarms.due = Instant::min();
+    }
+}
+
+Alarms DeviceDocuments::present_alarms(std::span<const StandingAlarm> standing) {
+    Values& flags = document(Topic::alarms).values;
+    if (alarms_are_unknown_ && last_profile_) {
+        flags.by_key = describe_values(Topic::alarms, *last_profile_, {}).by_key;
+        site_flags_ = describe_site_flags(*device_, *last_profile_, {});
+    }
+    return describe_alarms(flags, site_flags_, standing);
 }
 
 void DeviceDocuments::take_values(Topic topic, Values values) {
@@ -159,11 +186,8 @@ void DeviceDocuments::flush_state(Instant now) {
 
 void DeviceDocuments::publish(Topic topic, std::span<const StandingAlarm> standing, Instant now) {
     Document& each = document(topic);
-    if (topic == Topic::alarms && alarms_are_unknown_ && last_profile_) {
-        each.values.by_key = describe_values(Topic::alarms, *last_profile_, {}).by_key;
-    }
     retain(topics_->of(device_->name, name_of(topic)),
-           dump(topic == Topic::alarms ? json_of(describe_alarms(each.values, standing)) : json_of(each.values)));
+           dump(topic == Topic::alarms ? json_of(present_alarms(standing)) : json_of(each.values)));
     each.published_at = now;
     each.due = now + time_to_repeat(mqtt_->repeat_interval);
     each.is_held_back = false;
@@ -181,15 +205,17 @@ void DeviceDocuments::publish_info() {
         if (!identified_.problem.empty()) {
             warnings_.push_back({"map_unknown", identified_.problem});
         }
-        for (const auto& warning : {alarm_limits_warning(*identified_.profile, last_known_), clock_warning_}) {
-            if (warning) {
-                warnings_.push_back(*warning);
-            }
+        std::ranges::move(limit_warnings(*device_, *identified_.profile, last_known_), std::back_inserter(warnings_));
+        if (clock_warning_) {
+            warnings_.push_back(*clock_warning_);
         }
     }
-    std::string info = dump(json_of(describe_device(*device_, identified_, last_known_, warnings_)));
-    if (const auto hash = std::hash<std::string>{}(info); std::exchange(info_hash_, hash) != hash) {
-        retain(topics_->info(device_->name), std::move(info));
+    const DeviceInfo info = describe_device(*device_, identified_, last_known_, warnings_);
+    retain_if_changed("info", dump(json_of(info)), info_hash_);
+    if (info.has_limit == false) {
+        warnings_.push_back({"no_limit",
+                             "This room has no working limit, so no alarm would come if it went warm. Add a "
+                             "[[bus.device.limit]] for it to the settings."});
     }
 }
 

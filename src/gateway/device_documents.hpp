@@ -18,8 +18,8 @@ public:
 
     // Returns whether the description (identity, limits, units) may have changed.
     bool absorb(const Update& update, bool own_clock_is_wrong);
-    // The standing alarms have changed without a reading. `remembered` is what the device was in an earlier run.
-    void revise_alarms(const Profile* remembered);
+    // The alarms have changed, perhaps without a reading. `remembered` is what the device was in an earlier run.
+    void revise_alarms(const Profile* remembered, const std::vector<ClearedAlarm>& cleared);
     // Publishes what absorb() has changed and what is due.
     void publish(std::span<const StandingAlarm> standing, Instant now);
     // The next reading of each topic goes out even if it is the same.
@@ -34,6 +34,7 @@ public:
     // The last value seen of each register: a passing fault must not change limits or units.
     const Registers& last_known() const { return last_known_; }
     bool is_online() const { return online_; }
+    // Those of `info`, and that the room has no limit.
     const std::vector<Warning>& warnings() const { return warnings_; }
 
 private:
@@ -47,11 +48,14 @@ private:
 
     bool absorb(const Reading& reading, const Now& now, bool own_clock_is_wrong);
     void absorb(const PresenceChanged& change);
+    void take_site_flags(const Reading& reading);
+    Alarms present_alarms(std::span<const StandingAlarm> standing);
     void take_values(Topic topic, Values values);
     void publish(Topic topic, std::span<const StandingAlarm> standing, Instant now);
     bool awaits_state();
     void publish_info();
     void retain(const std::string& topic, std::string payload);
+    void retain_if_changed(std::string_view leaf, std::string payload, std::size_t& last_hash);
     Document& document(Topic topic) { return documents_.at(index_of(topic)); }
 
     const DeviceSettings* device_;
@@ -65,6 +69,8 @@ private:
     bool described_ = false;  // every limit and unit has been read
     bool info_is_stale_ = false;
     std::size_t info_hash_ = 0;
+    std::size_t cleared_hash_ = 0;
+    Values site_flags_;  // of the alarms that the gateway raises: false, or null if there is no reading to judge
     std::optional<Warning> clock_warning_;
     std::vector<Warning> warnings_;
     std::array<Document, 3> documents_;

@@ -50,11 +50,11 @@ void History::apply(const Calendar::Change& change, const Now& before) {
     for (const Redating& redating : change.redatings) {
         journal_.add(redating);
         for (auto& [name, tracker] : trackers_) {
-            tracker.redate(redating);
+            redate(tracker.book().edit(), redating);
         }
     }
-    for (const auto& [name, tracker] : trackers_) {
-        keep(name, {});
+    for (auto& [name, tracker] : trackers_) {
+        keep(tracker);
         outputs_.revised(name, tracker.memory());
     }
 }
@@ -67,23 +67,59 @@ void History::recall(const StoredState& stored_state) {
     if (!calendar_.is_wrong()) {
         recorder_.begin_no_earlier_than(calendar_.not_before(calendar_.era()));
     }
-    for (auto& [name, tracker] : trackers_) {
-        const auto stored = stored_state.memories.find(name);
-        Memory memory = stored == stored_state.memories.end() ? Memory{} : parse_memory(stored->second);
+    std::map<std::string, Memory> memories;
+    for (const auto& [name, text] : stored_state.memories) {
+        Memory& memory = memories[name] = parse_memory(text);
         for (const Redating& redating : change.redatings) {
             redate(memory, redating);
         }
-        keep(name, tracker.recall(memory, clock_.now));
-        outputs_.revised(name, tracker.memory());
+    }
+    for (auto& [name, tracker] : trackers_) {
+        const DeviceSettings& device = tracker.book().device();
+        auto stored = memories.find(name);
+        if (stored == memories.end() || stored->second.model.empty()) {
+            const auto former = std::ranges::find_if(memories, [&](const auto& each) {
+                return device.was_called(each.first) && !each.second.model.empty();
+            });
+            stored = former == memories.end() ? stored : former;
+        }
+        Memory memory;
+        if (stored != memories.end()) {
+            journal_.remember(stored->first, serialize({}));
+            memory = std::move(memories.extract(stored).mapped());
+        }
+        tracker.recall(memory, settings_->journal.enabled, clock_.now);
+        keep(tracker);
+    }
+    for (auto& [name, memory] : memories) {
+        if (!trackers_.contains(name)) {
+            close_departed(name, std::move(memory));
+        }
     }
     apply(change, clock_.now);
     journal_.save_by(clock_.now.instant);
 }
 
+// Nobody will see its alarms or its outage end.
+void History::close_departed(const std::string& name, Memory memory) {
+    if (memory.alarms.empty() && !memory.offline) {
+        return;
+    }
+    const DeviceSettings device{.name = name, .label = memory.label.empty() ? name : memory.label};
+    Logbook book{device, calendar_, event_ids_};
+    memory.alarms.clear();
+    memory.offline = false;
+    memory.offline_since.reset();
+    book.edit() = std::move(memory);
+    book.emit({.type = EventType::removed, .text = "No longer in the settings, and so no longer watched"}, clock_.now);
+    keep(book);
+}
+
 void History::observe(const Update& update) {
+    Tracker& tracker = trackers_.at(update.device);
     const auto* reading = std::get_if<Reading>(&update.body);
     if (reading && reading->topic == Topic::state) {
-        recorder_.add(update.device, *reading, dated(update.at));
+        recorder_.add(tracker.book().device(), *reading, dated(update.at));
     } else if (std::holds_alternative<PresenceChanged>(update.body) ||
                std::holds_alternative<Identified>(update.body)) {
         const auto* change = std::get_if<PresenceChanged>(&update.body);
@@ -91,25 +127,40 @@ void History::observe(const Update& update) {
             recorder_.interrupt(update.device, dated(update.at));
         }
     }
-    Tracker& tracker = trackers_.at(update.device);
-    std::vector<Event> events = tracker.observe(update);
-    // A new peak alone waits for the next write. Settings seen for the first time are worth one of their own, and
-    // a write must be known as ours even after a crash.
-    if (tracker.has_changed() && (!reading || reading->topic == Topic::parameters)) {
-        journal_.save_by(update.at.instant + (std::holds_alternative<Writing>(update.body) ? 0s : 1s));
+    tracker.observe(update);
+    keep(tracker);
+}
+
+std::vector<std::string> History::acknowledge(const std::string& device, const Remark& remark) {
+    Tracker& tracker = trackers_.at(device);
+    std::vector<std::string> keys = tracker.alarms().acknowledge(remark, clock_.now);
+    keep(tracker);
+    return keys;
+}
+
+void History::note(const std::string& device, const Remark& remark) {
+    trackers_.at(device).note(remark, clock_.now);
+    keep(trackers_.at(device));
+}
+
+void History::keep(Tracker& tracker) {
+    keep(tracker.book());
+    if (tracker.alarms().take_news()) {
+        outputs_.revised(tracker.book().device().name, tracker.memory());
     }
-    keep(update.device, std::move(events));
 }
 
 // An event and the memory that explains it go to disk together, so a crash can neither lose nor repeat it.
-void History::keep(const std::string& device, std::vector<Event> events) {
-    for (Event& event : events) {
+void History::keep(Logbook& book) {
+    for (Event& event : book.take_events()) {
+        newest_event_id_ = event.id;
         outputs_.happened(event);
         journal_.add(std::move(event));
     }
-    if (Tracker& tracker = trackers_.at(device); tracker.take_changed()) {
-        journal_.remember(device, serialize(tracker.memory()));
+    if (book.take_changed()) {
+        journal_.remember(book.device().name, serialize(book.memory()));
     }
+    journal_.save_by(book.take_save_due());
 }
 
 void History::take(DiskResult result) {

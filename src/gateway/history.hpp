@@ -24,7 +24,7 @@ public:
         std::function<void(const Event&)> to_broker;
         // At once, before it is stored.
         std::function<void(const Event&)> happened;
-        // What is known of this device has changed without an update.
+        // The device's standing or cleared alarms have changed.
         std::function<void(const std::string& device, const Memory&)> revised;
     };
 
@@ -36,6 +36,11 @@ public:
     // Call it before each of the others, and so at least once a second.
     void read_clock(const ClockReading& clock);
     void observe(const Update& update);
+    // Returns the keys of the alarms that the remark is about; none if no such alarm stands.
+    std::vector<std::string> acknowledge(const std::string& device, const Remark& remark);
+    void note(const std::string& device, const Remark& remark);
+    // 0 if there has been none in this run.
+    std::int64_t newest_event_id() const { return newest_event_id_; }
     void take(DiskResult result);
     void delivered(std::int64_t event_id) { journal_.delivered(event_id, clock_.now.instant); }
     // Call it after any of those, and at work_due().
@@ -54,7 +59,9 @@ public:
 private:
     void recall(const StoredState& stored_state);
     void apply(const Calendar::Change& change, const Now& before);
-    void keep(const std::string& device, std::vector<Event> events);
+    void close_departed(const std::string& name, Memory memory);
+    void keep(Tracker& tracker);
+    void keep(Logbook& book);
     void log_journal();
     Now dated(const Now& time) const { return {time.instant, calendar_.date(time.instant), time.utc_offset}; }
 
@@ -67,6 +74,7 @@ private:
     Recorder recorder_;
     Journal journal_;
     std::map<std::string, Tracker> trackers_;
+    std::int64_t newest_event_id_ = 0;
     bool has_recalled_ = false;
     std::string logged_journal_error_;
     bool logged_clock_wrong_ = false;

@@ -21,6 +21,7 @@ Hub::Hub(const Settings& settings, std::string boot_id, const Now& now, Outputs 
       history_{settings, std::move(boot_id), now, history_outputs(std::move(outputs.to_disk)), states_},
       discovery_{settings, *broker_},
       commands_{settings, topics_, *broker_, log_, to_bus_},
+      remarks_{settings, history_, commands_},
       statistics_{settings, now.instant} {
     for (const DeviceSettings* device : settings.devices()) {
         documents_.try_emplace(device->name, *device, settings.mqtt, topics_, *broker_,
@@ -41,11 +42,14 @@ History::Outputs Hub::history_outputs(std::function<void(DiskJob)> to_disk) {
     return {
         .to_disk = std::move(to_disk),
         .to_broker =
-            [this](const Event& event) { broker_->add_event(event.id, {topics_.event(event.device), event.payload}); },
+            [this](const Event& event) {
+                broker_->add_event(event.id, {topics_.event(event.device), event.payload});
+                remarks_.event_is_stored(event.id);
+            },
         .happened = [this](const Event& event) { log_.log(event, now_.instant); },
         .revised =
             [this](const std::string& device, const Memory& memory) {
-                documents_.at(device).revise_alarms(any_map_of(memory.model, settings_->catalog));
+                documents_.at(device).revise_alarms(any_map_of(memory.model, settings_->catalog), memory.cleared);
             },
     };
 }
@@ -108,6 +112,11 @@ void Hub::take(const Message& message) {
     const auto parts = topics_.parse(message.topic);
     if (parts && parts->leaf == "set") {
         commands_.take_set(*parts, message, history_.clock_trouble(), now_);
+    } else if (parts && (parts->leaf == "acknowledge" || parts->leaf == "note")) {
+        remarks_.take(*parts, message, now_.instant);
+        if (const auto known = documents_.find(parts->device); known != documents_.end()) {
+            known->second.publish(history_.memory(parts->device).alarms, now_.instant);
+        }
     } else if (!parts || parts->leaf != "get") {
         discovery_.observe(message, now_.instant);
     } else if (commands_.take_get(parts->device, message)) {

@@ -7,6 +7,7 @@
 #include "gateway/device_documents.hpp"
 #include "gateway/discovery_publisher.hpp"
 #include "gateway/history.hpp"
+#include "gateway/remark_intake.hpp"
 #include "gateway/statistics.hpp"
 
 namespace pego {
@@ -83,6 +84,7 @@ private:
     History history_;
     DiscoveryPublisher discovery_;
     CommandIntake commands_;
+    RemarkIntake remarks_;
     Statistics statistics_;
 };
 

@@ -67,7 +67,9 @@ void UpdateLog::log_rarely(const std::string& subject, const std::string& text, 
 
 void UpdateLog::log(const Event& event, Instant now) {
     const EventPayload payload = parse_event(event.payload).value();
-    const std::string text = fmt::format("{}: {}.", event.device, payload.text);
+    const std::string text =
+        fmt::format("{}: {}.", event.device,
+                    payload.type == EventType::note ? "note: " + printable(payload.text, 200) : payload.text);
     if (payload.type == EventType::alarm_raised || payload.type == EventType::alarm_cleared) {
         states_->say(fmt::format("{}/{}", event.device, payload.key),
                      payload.type == EventType::alarm_raised ? LogLevel::warning : LogLevel::info, text, now);

@@ -2,9 +2,12 @@
 
 #include <fmt/format.h>
 
-namespace pego {
+#include "config/limits.hpp"
 
-std::optional<Warning> alarm_limits_warning(const Profile& profile, const Registers& registers) {
+namespace pego {
+namespace {
+
+std::optional<Warning> controller_warning(const Profile& profile, const Registers& registers) {
     const auto& alarm = profile.temperature_alarm;
     const Point* low = alarm ? profile.point(alarm->low_limit) : nullptr;
     const Point* high = alarm ? profile.point(alarm->high_limit) : nullptr;
@@ -28,6 +31,47 @@ std::optional<Warning> alarm_limits_warning(const Profile& profile, const Regist
                    fmt::format("The controller cannot raise a temperature alarm: {} and {} are at their extremes. Set "
                                "them to the room's limits.",
                                low->code, high->code)};
+}
+
+// Empty if nothing is wrong with it.
+std::string fault_of(const LimitSettings& limit, const Profile& profile, const Decoder& device) {
+    const Point* point = measurement_of(limit, profile);
+    if (!point) {
+        return fmt::format("the {} has no measurement {}", profile.name, limit.point);
+    }
+    const Scale* scale = device.scale(*point);
+    if (!scale || is_excluded(*point, profile, device)) {
+        return fmt::format("{} is switched off at the device", point->key);
+    }
+    if ((limit.high && !can_be_crossed(*limit.high, true, *scale)) ||
+        (limit.low && !can_be_crossed(*limit.low, false, *scale))) {
+        return fmt::format("{} reads only from {} to {}", point->key, scale->min, scale->max);
+    }
+    return "";
+}
+
+}  // namespace
+
+std::vector<Warning> limit_warnings(const DeviceSettings& device, const Profile& profile, const Registers& registers) {
+    std::vector<Warning> warnings;
+    const Decoder decoder{profile, registers};
+    const Point* own = profile.temperature_alarm ? profile.point(profile.temperature_alarm->measurement) : nullptr;
+    const auto high = own ? limits_in_force(device, profile, decoder, *own).high : std::nullopt;
+    if (const auto warning = high && high->is_sites ? std::nullopt : controller_warning(profile, registers)) {
+        warnings.push_back(*warning);
+    }
+    std::size_t sides = 0;
+    for (const LimitSettings& limit : device.limits) {
+        if (const std::string fault = fault_of(limit, profile, decoder); !fault.empty()) {
+            warnings.push_back({"limit_unusable", fmt::format("A limit in the settings cannot work: {}.", fault)});
+        }
+        sides += measurement_of(limit, profile) ? (limit.low ? 1 : 0) + (limit.high ? 1 : 0) : 0;
+    }
+    if (sides > limit_alarms(device, profile).size()) {
+        warnings.push_back({"limit_unusable",
+                            "Two limits in the settings set the same side of one measurement. Only the first counts."});
+    }
+    return warnings;
 }
 
 std::optional<Warning> clock_warning(const Point& clock, const Decoder& device, const Now& now) {

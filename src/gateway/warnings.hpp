@@ -1,12 +1,13 @@
 #pragma once
 
+#include "config/settings.hpp"
 #include "interface/device_payloads.hpp"
 #include "profile/decode.hpp"
 
 namespace pego {
 
-// The limits of the temperature alarm are as far out as they go, so it can never be raised.
-std::optional<Warning> alarm_limits_warning(const Profile& profile, const Registers& registers);
+// Of limits that can never raise an alarm: the site's, and the controller's where the site has none in their place.
+std::vector<Warning> limit_warnings(const DeviceSettings& device, const Profile& profile, const Registers& registers);
 
 // `device` must show the clock as just read.
 std::optional<Warning> clock_warning(const Point& clock, const Decoder& device, const Now& now);

@@ -1,12 +1,13 @@
 #include <fmt/format.h>
 
+#include "domain/activity.hpp"
 #include "homeassistant/entity.hpp"
 
 namespace pego {
 namespace {
 
 // An expression for "any of these outputs is on", over those that the model has.
-std::string any_on(const Profile& profile, std::initializer_list<std::string_view> keys) {
+std::string any_on(const Profile& profile, const std::vector<std::string_view>& keys) {
     std::string expression = "false";
     for (const std::string_view key : keys) {
         if (const Point* point = profile.point(key); point && point->topic() == Topic::state) {
@@ -40,9 +41,8 @@ Appliance climate(const DeviceView& device, const Point& temperature, const Poin
         {"action_template",
          fmt::format("{{{{ 'off' if {} else 'defrosting' if {} else 'heating' if {} else '{}ing' if {} else "
                      "'idle' }}}}",
-                     any_on(profile, {"standby", "standby_active", "remote_standby_input"}),
-                     any_on(profile, {"defrost_relay", "defrost_2_relay", "dripping"}), any_on(profile, {"heating"}),
-                     mode, any_on(profile, {"compressor"}))},
+                     any_on(profile, activity::standby), any_on(profile, activity::defrost),
+                     any_on(profile, {"heating"}), mode, any_on(profile, {"compressor"}))},
     };
     if (!device.may_write(standby)) {
         return {{"climate", "thermostat", config}, {setpoint.key}};

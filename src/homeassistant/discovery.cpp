@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "config/limits.hpp"
 #include "support/text.hpp"
 
 namespace pego {
@@ -25,8 +26,9 @@ std::vector<Entity> device_entities(const DeviceView& device) {
     if (appliance) {
         entities.push_back(appliance->entity);
     }
-    if (std::ranges::find(device.profile.points, Role::alarm, &Point::role) != device.profile.points.end()) {
-        entities.push_back(any_alarm(device));
+    entities.push_back(any_alarm(device));
+    for (const Point& alarm : site_alarms(device.settings, device.profile)) {
+        std::ranges::move(entities_of(alarm, device), std::back_inserter(entities));
     }
     for (const Point& point : device.profile.points) {
         if (!appliance || !contains(appliance->controls, point.key)) {

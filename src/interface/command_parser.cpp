@@ -1,36 +1,29 @@
 #include "interface/command_parser.hpp"
 
-#include <fmt/format.h>
-
-#include <set>
-
-#include "support/json.hpp"
-#include "support/text.hpp"
+#include "interface/envelope.hpp"
 
 namespace pego {
 namespace {
 
-constexpr int deepest_nesting = 8;
+constexpr std::string_view command_example = R"({"setpoint": -18.5, "light": true})";
 
 class CommandReader {
 public:
-    explicit CommandReader(ParsedCommand& command) : command_{command} {}
+    CommandReader(ParsedCommand& command, Envelope& envelope) : command_{command}, envelope_{envelope} {}
 
     void read_single(const std::string& point, std::string_view payload) {
         if (!payload.starts_with('{') && !payload.starts_with('"')) {
             command_.assignments.push_back({point, std::string{payload}});
-        } else if (auto json = parse(payload)) {
-            take_id(*json);
+        } else if (auto json = envelope_.json(command_example)) {
             add(point, *json);
         }
     }
 
-    void read_object(std::string_view payload) {
-        auto json = parse(payload);
+    void read_object() {
+        auto json = envelope_.json(command_example);
         if (!json) {
             return;
         }
-        take_id(*json);
         if (!json->is_object() || json->empty()) {
             object(R"(Send an object of points and values, such as {"setpoint": -18}, or one value to set/<point>.)");
             return;
@@ -41,41 +34,7 @@ public:
     }
 
 private:
-    void object(std::string message) {
-        if (!command_.objection) {
-            command_.objection = {Failure::invalid_payload, std::move(message)};
-        }
-    }
-
-    std::optional<Json> parse(std::string_view payload) {
-        // JSON would let the last of two equal keys win, and the sender may have meant the first.
-        std::vector<std::set<std::string>> open_objects;
-        const auto watch = [&](int depth, Json::parse_event_t event, const Json& parsed) {
-            if (depth > deepest_nesting) {
-                object("The payload is nested too deeply.");
-                return false;
-            }
-            if (event == Json::parse_event_t::object_start) {
-                open_objects.resize(static_cast<std::size_t>(depth));
-                open_objects.emplace_back();
-            } else if (event == Json::parse_event_t::key && !open_objects.at(depth - 1).insert(parsed).second) {
-                object(fmt::format("The key {} is given twice.", printable(dump(parsed))));
-            }
-            return true;
-        };
-        if (contains(payload, '\0') || !Json::accept(payload)) {
-            object(R"(The payload is not valid JSON. An example: {"setpoint": -18.5, "light": true})");
-            return std::nullopt;
-        }
-        return Json::parse(payload, watch);
-    }
-
-    void take_id(Json& json) {
-        if (json.is_object() && json.contains("id")) {
-            command_.origin.id = dump(json["id"]);
-            json.erase("id");
-        }
-    }
+    void object(std::string message) { envelope_.object(std::move(message)); }
 
     static std::string text_of(const Json& value) { return value.is_string() ? value.get<std::string>() : dump(value); }
 
@@ -98,27 +57,20 @@ private:
     }
 
     ParsedCommand& command_;
+    Envelope& envelope_;
 };
 
 }  // namespace
 
 ParsedCommand parse_command(const std::optional<std::string>& point, const Message& message) {
-    ParsedCommand command{
-        .origin = {.response_topic = message.response_topic, .correlation_data = message.correlation_data}};
-    const std::string_view payload = trim(message.payload);
-    if (message.payload.size() > largest_command) {
-        command.objection = {Failure::too_large, "A command may be at most 4 KiB."};
-    } else if (payload.empty()) {
-        command.objection = {Failure::invalid_payload, "The message is empty. Send a value."};
-    } else {
-        CommandReader reader{command};
-        point ? reader.read_single(*point, payload) : reader.read_object(payload);
-        if (message.retained) {
-            command.objection = {Failure::retained,
-                                 "A retained command is never carried out, since it would run again "
-                                 "at every restart. Send it without the retain flag."};
-        }
+    ParsedCommand command;
+    Envelope envelope{message};
+    if (envelope.is_readable()) {
+        CommandReader reader{command, envelope};
+        point ? reader.read_single(*point, envelope.text()) : reader.read_object();
     }
+    command.origin = envelope.origin();
+    command.objection = envelope.objection();
     if (command.assignments.empty()) {
         command.assignments.push_back({point.value_or("")});
     }

@@ -26,4 +26,16 @@ struct ParsedCommand {
 // affair.
 ParsedCommand parse_command(const std::optional<std::string>& point, const Message& message);
 
+struct ParsedRemark {
+    Origin origin;
+    Remark remark;
+    std::optional<Objection> objection;
+};
+
+// A message on <device>/acknowledge, and one on <device>/note.
+ParsedRemark parse_acknowledgement(const Message& message);
+ParsedRemark parse_note(const Message& message);
+// What those take. `id` comes back with the result.
+std::string acknowledgement_payload(const Remark& remark, const std::string& id);
+
 }  // namespace pego

@@ -1,7 +1,5 @@
 #include "interface/device_payloads.hpp"
 
-#include "interface/json_fields.hpp"
-
 namespace pego {
 namespace {
 
@@ -19,6 +17,24 @@ Values values_in(const Json& json) {
 std::optional<int> small_integer(const JsonFields& fields, std::string_view key) {
     const Value value = fields.value(key);
     return std::holds_alternative<int>(value) ? std::optional{std::get<int>(value)} : std::nullopt;
+}
+
+Json active_json(const ActiveAlarm& alarm) {
+    return {{"key", alarm.key},
+            {"code", text_or_null(alarm.code)},
+            {"text", alarm.text},
+            {"severity", alarm.severity},
+            {"since", format_utc(alarm.since)},
+            {"acknowledged", json_of(alarm.acknowledged)}};
+}
+
+ActiveAlarm active_in(const JsonFields& fields) {
+    return {fields.text("key"),
+            fields.text("code"),
+            fields.text("text"),
+            fields.text("severity"),
+            fields.time("since").value_or(WallTime{}),
+            acknowledgement_in(fields.object("acknowledged"))};
 }
 
 PointInfo point_in(const JsonFields& fields) {
@@ -62,17 +78,27 @@ std::optional<Values> parse_values(std::string_view payload) {
     return json ? std::optional{values_in(*json)} : std::nullopt;
 }
 
+Json json_of(const std::optional<Acknowledgement>& acknowledgement) {
+    if (!acknowledgement) {
+        return nullptr;
+    }
+    return {{"time", format_utc(acknowledgement->time)},
+            {"by", text_or_null(acknowledgement->by)},
+            {"note", text_or_null(acknowledgement->note)}};
+}
+
+std::optional<Acknowledgement> acknowledgement_in(const JsonFields& fields) {
+    const auto time = fields.time("time");
+    return time ? std::optional{Acknowledgement{*time, fields.text("by"), fields.text("note")}} : std::nullopt;
+}
+
 Json json_of(const Alarms& alarms) {
     Json json{{"time", nullptr}, {"any", or_null(alarms.any)}};
     json.update(json_of(alarms.flags));
     Json active = Json::array();
     for (const ActiveAlarm& alarm : alarms.active) {
         json[alarm.key] = true;
-        active.push_back({{"key", alarm.key},
-                          {"code", text_or_null(alarm.code)},
-                          {"text", alarm.text},
-                          {"severity", alarm.severity},
-                          {"since", format_utc(alarm.since)}});
+        active.push_back(active_json(alarm));
     }
     json["active"] = std::move(active);
     return json;
@@ -86,10 +112,37 @@ std::optional<Alarms> parse_alarms(std::string_view payload) {
     const JsonFields fields{*json};
     Alarms alarms{values_in(*json), fields.flag("any")};
     for (const JsonFields& alarm : fields.objects("active")) {
-        alarms.active.push_back({alarm.text("key"), alarm.text("code"), alarm.text("text"), alarm.text("severity"),
-                                 alarm.time("since").value_or(WallTime{})});
+        alarms.active.push_back(active_in(alarm));
     }
     return alarms;
+}
+
+Json json_of(const std::vector<ClearedAlarm>& cleared) {
+    Json list = Json::array();
+    for (const ClearedAlarm& each : cleared) {
+        list.emplace_back(active_json(each.alarm))
+            .update({{"until", format_utc(each.until)},
+                     {"peak", or_null(each.peak)},
+                     {"reason", text_or_null(each.reason)}});
+    }
+    return {{"alarms", std::move(list)}};
+}
+
+std::vector<ClearedAlarm> cleared_in(const JsonFields& fields) {
+    std::vector<ClearedAlarm> cleared;
+    for (const JsonFields& each : fields.objects("alarms")) {
+        cleared.push_back(
+            {active_in(each), each.time("until").value_or(WallTime{}), each.number("peak"), each.text("reason")});
+    }
+    return cleared;
+}
+
+Json json_of(const LimitInfo& limit) {
+    return {{"point", limit.point},
+            {"low", or_null(limit.low)},
+            {"high", or_null(limit.high)},
+            {"low_source", text_or_null(limit.low_source)},
+            {"high_source", text_or_null(limit.high_source)}};
 }
 
 Json json_of(const PointInfo& point) {
@@ -142,6 +195,11 @@ Json json_of(const DeviceInfo& info) {
     for (const Warning& warning : info.warnings) {
         json["warnings"].push_back({{"key", warning.key}, {"text", warning.text}});
     }
+    json["limits"] = Json::array();
+    for (const LimitInfo& limit : info.limits) {
+        json["limits"].push_back(json_of(limit));
+    }
+    json["has_limit"] = or_null(info.has_limit);
     Json& points = json["points"] = Json::array();
     for (const auto& point : info.points) {
         points.push_back(json_of(*point));
@@ -159,6 +217,11 @@ std::optional<DeviceInfo> parse_device_info(std::string_view payload) {
     for (const JsonFields& warning : fields.objects("warnings")) {
         info.warnings.push_back({warning.text("key"), warning.text("text")});
     }
+    for (const JsonFields& limit : fields.objects("limits")) {
+        info.limits.push_back({limit.text("point"), limit.number("low"), limit.number("high"), limit.text("low_source"),
+                               limit.text("high_source")});
+    }
+    info.has_limit = fields.flag("has_limit");
     for (const JsonFields& point : fields.objects("points")) {
         info.points.push_back(std::make_shared<const PointInfo>(point_in(point)));
     }

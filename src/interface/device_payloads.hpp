@@ -5,8 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "support/json.hpp"
-#include "support/time.hpp"
+#include "interface/json_fields.hpp"
 
 // What is retained under <base>/<device>/. An empty text is null in the payload. Each parser gives nothing for what
 // is not a JSON object.
@@ -23,12 +22,21 @@ struct Values {
 Json json_of(const Values& values);
 std::optional<Values> parse_values(std::string_view payload);
 
+struct Acknowledgement {
+    WallTime time;
+    std::string by;
+    std::string note;
+};
+Json json_of(const std::optional<Acknowledgement>& acknowledgement);
+std::optional<Acknowledgement> acknowledgement_in(const JsonFields& fields);
+
 struct ActiveAlarm {
     std::string key;
     std::string code;
     std::string text;
     std::string severity;
     WallTime since;
+    std::optional<Acknowledgement> acknowledged;
 
     bool is_critical() const { return severity != "warning"; }
 };
@@ -41,6 +49,17 @@ struct Alarms {
 };
 Json json_of(const Alarms& alarms);
 std::optional<Alarms> parse_alarms(std::string_view payload);
+
+struct ClearedAlarm {
+    ActiveAlarm alarm;
+    WallTime until;
+    std::optional<double> peak;
+    std::string reason;  // if it was not seen to end
+};
+
+// <device>/cleared: the last time that each alarm came and went.
+Json json_of(const std::vector<ClearedAlarm>& cleared);
+std::vector<ClearedAlarm> cleared_in(const JsonFields& fields);
 
 struct DeviceIdentity {
     std::string name;
@@ -85,18 +104,28 @@ struct PointInfo {
 };
 Json json_of(const PointInfo& point);
 
+// The limits in force on one measurement. Each source is "site", "device" or, with no limit on that side, empty.
+struct LimitInfo {
+    std::string point;
+    std::optional<double> low;
+    std::optional<double> high;
+    std::string low_source;
+    std::string high_source;
+};
+Json json_of(const LimitInfo& limit);
+
 // <device>/info
 struct DeviceInfo {
     DeviceIdentity identity;
     std::vector<Warning> warnings;
+    std::vector<LimitInfo> limits;
+    std::optional<bool> has_limit;  // whether anything would raise an alarm if the room went warm
     // Shared, since thousands of devices have the same few hundred points.
     std::vector<std::shared_ptr<const PointInfo>> points;
 };
 Json json_of(const DeviceIdentity& identity);
 Json json_of(const DeviceInfo& info);
 std::optional<DeviceInfo> parse_device_info(std::string_view payload);
-
-class JsonFields;
 DeviceIdentity identity_in(const JsonFields& fields);
 
 }  // namespace pego

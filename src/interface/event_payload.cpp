@@ -5,8 +5,19 @@
 namespace pego {
 namespace {
 
-const std::vector<std::string> event_type_names{"alarm_raised",      "alarm_cleared", "offline", "online",
-                                                "parameter_changed", "forcing_ended", "unknown"};
+const std::vector<std::string> event_type_names{"alarm_raised",
+                                                "alarm_cleared",
+                                                "offline",
+                                                "online",
+                                                "parameter_changed",
+                                                "forcing_ended",
+                                                "alarm_acknowledged",
+                                                "note",
+                                                "standby_changed",
+                                                "alarm_logged",
+                                                "limit_changed",
+                                                "removed",
+                                                "unknown"};
 
 Json details_of(const EventPayload& event) {
     const Json code = text_or_null(event.code);
@@ -22,12 +33,30 @@ Json details_of(const EventPayload& event) {
         case EventType::offline: return {{"reason", event.reason}};
         case EventType::online: return {{"duration", duration}};
         case EventType::parameter_changed:
+        case EventType::limit_changed:
             return {{"key", event.key},
                     {"code", code},
                     {"old", json_of(event.old_value)},
                     {"new", json_of(event.value)},
                     {"source", event.source}};
         case EventType::forcing_ended: return {{"key", event.key}, {"reason", event.reason}};
+        case EventType::alarm_acknowledged:
+            return {{"key", event.key},
+                    {"code", code},
+                    {"severity", event.severity},
+                    {"since", time_or_null(event.since)},
+                    {"by", text_or_null(event.by)},
+                    {"note", text_or_null(event.note)}};
+        case EventType::note: return {{"by", text_or_null(event.by)}, {"note", event.note}};
+        case EventType::standby_changed: return {{"value", json_of(event.value)}, {"source", event.source}};
+        case EventType::alarm_logged:
+            return {{"key", event.key},
+                    {"code", code},
+                    {"severity", event.severity},
+                    {"start", text_or_null(event.start)},
+                    {"since", time_or_null(event.since)},
+                    {"duration", duration}};
+        case EventType::removed:
         case EventType::unknown: break;
     }
     return Json::object();
@@ -45,6 +74,9 @@ Json json_of(const EventPayload& event) {
     json.update(details_of(event));
     if (event.peak) {
         json["peak"] = *event.peak;
+    }
+    if (!event.reason.empty()) {
+        json["reason"] = event.reason;
     }
     if (event.clock_wrong) {
         json["clock_wrong"] = true;
@@ -71,9 +103,12 @@ std::optional<EventPayload> parse_event(std::string_view payload) {
             duration ? std::optional{std::chrono::round<std::chrono::seconds>(from_seconds(*duration))} : std::nullopt,
         .peak = fields.number("peak"),
         .old_value = fields.value("old"),
-        .value = fields.value("new"),
+        .value = fields.value(fields.has("new") ? "new" : "value"),
         .source = fields.text("source"),
         .reason = fields.text("reason"),
+        .by = fields.text("by"),
+        .note = fields.text("note"),
+        .start = fields.text("start"),
         .id = fields.integer("id").value_or(0),
         .time = fields.time("time").value_or(WallTime{}),
         .device = fields.text("device"),

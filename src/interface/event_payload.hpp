@@ -15,6 +15,12 @@ enum class EventType {
     online,
     parameter_changed,
     forcing_ended,
+    alarm_acknowledged,
+    note,
+    standby_changed,
+    alarm_logged,
+    limit_changed,
+    removed,
     unknown,  // from a later release
 };
 
@@ -34,6 +40,9 @@ struct EventPayload {
     Value value;
     std::string source;
     std::string reason;
+    std::string by;
+    std::string note;
+    std::string start;  // by the device's own clock
 
     std::int64_t id = 0;
     WallTime time;

@@ -2,6 +2,9 @@
 
 #include <cmath>
 
+#include "config/limits.hpp"
+#include "domain/activity.hpp"
+
 namespace pego {
 namespace {
 
@@ -18,9 +21,22 @@ chrono::sys_seconds second_of(WallTime time) {
 
 }  // namespace
 
-void Recorder::Tally::count_until(Instant now) {
-    if (outside_since < now) {
-        outside_limits += now - std::exchange(outside_since, now);
+void Recorder::Stopwatch::set(std::optional<bool> is_on, Instant now) {
+    total += running_since < now ? now - running_since : Duration{};
+    running_since = is_on == true ? now : never;
+    is_in_use = is_in_use || is_on.has_value();
+}
+
+std::optional<chrono::seconds> Recorder::Stopwatch::take(Instant now) {
+    if (running_since < now) {
+        set(true, now);
+    }
+    return is_in_use ? std::optional{chrono::round<chrono::seconds>(std::exchange(total, {}))} : std::nullopt;
+}
+
+void Recorder::Tally::stop(Instant now) {
+    for (Stopwatch* each : {&outside_limits, &defrost, &standby, &door_open}) {
+        each->set(std::nullopt, now);
     }
 }
 
@@ -30,45 +46,53 @@ Recorder::Recorder(Duration interval, EraId era, const Now& now)
       start_{second_of(now.wall)},
       last_moved_{now.instant} {}
 
-void Recorder::add(const std::string& device, const Reading& reading, const Now& now) {
+void Recorder::add(const DeviceSettings& device, const Reading& reading, const Now& now) {
     move_to(now);
     const Decoder decoder = reading.decoder();
-    const auto& watch = reading.profile->temperature_alarm;
+    const auto value_of_key = [&](std::string_view key) { return decoder.value(key); };
+    const auto in_defrost = activity::is_on(activity::defrost, value_of_key);
+    const auto in_standby = activity::is_on(activity::standby, value_of_key);
+    const auto door_is_open = activity::is_on(activity::door, value_of_key);
     for (const Point& point : reading.profile->points) {
         if (point.role != Role::measurement || !reading.is_fresh(point)) {
             continue;
         }
-        const bool has_limits = watch && watch->measurement == point.key;
+        // Also those of a unit that this input no longer has.
+        stop_tallies(device.name, point.key, now.instant);
         const auto value = thousandths_of(decoder.value(point));
         if (!value) {
-            if (has_limits) {
-                interrupt(device, now);
-            }
             continue;
         }
-        Tally& tally = tallies_[{device, point.key, decoder.scale(point)->unit, point.name, point.everyday}];
+        Tally& tally = tallies_[{device.name, point.key, decoder.scale(point)->unit, point.name, point.everyday}];
         Summary& summary = tally.summary;
         summary.min = summary.samples == 0 ? *value : std::min(summary.min, *value);
         summary.max = summary.samples == 0 ? *value : std::max(summary.max, *value);
         ++summary.samples;
         tally.sum += *value;
-        if (has_limits) {
-            summary.low_limit = thousandths_of(decoder.value(watch->low_limit));
-            summary.high_limit = thousandths_of(decoder.value(watch->high_limit));
-        }
-        tally.count_until(now.instant);
-        const bool is_outside =
-            *value < summary.low_limit.value_or(*value) || *value > summary.high_limit.value_or(*value);
-        tally.outside_since = is_outside ? now.instant : never;
+
+        const auto [low, high] = limits_in_force(device, *reading.profile, decoder, point);
+        summary.low_limit = low ? thousandths_of(low->value) : std::nullopt;
+        summary.high_limit = high ? thousandths_of(high->value) : std::nullopt;
+        summary.low_is_sites = low && low->is_sites;
+        summary.high_is_sites = high && high->is_sites;
+        tally.outside_limits.set(
+            *value < summary.low_limit.value_or(*value) || *value > summary.high_limit.value_or(*value), now.instant);
+        tally.defrost.set(in_defrost, now.instant);
+        tally.standby.set(in_standby, now.instant);
+        tally.door_open.set(door_is_open, now.instant);
     }
 }
 
 void Recorder::interrupt(const std::string& device, const Now& now) {
     move_to(now);
-    for (auto entry = tallies_.lower_bound({device}); entry != tallies_.end() && entry->first.device == device;
+    stop_tallies(device, "", now.instant);
+}
+
+void Recorder::stop_tallies(const std::string& device, const std::string& key, Instant now) {
+    for (auto entry = tallies_.lower_bound({device, key});
+         entry != tallies_.end() && entry->first.device == device && (key.empty() || entry->first.key == key);
          ++entry) {
-        entry->second.count_until(now.instant);
-        entry->second.outside_since = never;
+        entry->second.stop(now);
     }
 }
 
@@ -100,8 +124,7 @@ void Recorder::move_to(const Now& now) {
     // Nobody has watched while this program stood still.
     if (now.instant - last_moved_ > 1min) {
         for (auto& [series, tally] : tallies_) {
-            tally.count_until(last_moved_);
-            tally.outside_since = never;
+            tally.stop(last_moved_);
         }
     }
     last_moved_ = std::max(last_moved_, now.instant);
@@ -113,7 +136,6 @@ void Recorder::move_to(const Now& now) {
 
 void Recorder::finish_interval(Instant at, chrono::sys_seconds end, bool is_unfinished) {
     for (auto& [series, tally] : tallies_) {
-        tally.count_until(at);
         // With no sample there is no row, and the time outside waits for the next.
         if (tally.summary.samples == 0) {
             continue;
@@ -123,7 +145,10 @@ void Recorder::finish_interval(Instant at, chrono::sys_seconds end, bool is_unfi
         summary.length = end - start_;
         summary.mean =
             std::llround(static_cast<double>(std::exchange(tally.sum, 0)) / static_cast<double>(summary.samples));
-        summary.outside_limits = chrono::round<chrono::seconds>(std::exchange(tally.outside_limits, {}));
+        summary.outside_limits = tally.outside_limits.take(at).value_or(0s);
+        summary.defrost = tally.defrost.take(at);
+        summary.standby = tally.standby.take(at);
+        summary.door_open = tally.door_open.take(at);
         finished_.push_back({series, summary, era_, is_unfinished});
     }
 }

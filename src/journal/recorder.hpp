@@ -1,8 +1,10 @@
 #pragma once
 
+#include <array>
 #include <map>
 #include <vector>
 
+#include "config/settings.hpp"
 #include "domain/update.hpp"
 #include "journal/summary.hpp"
 
@@ -15,7 +17,7 @@ public:
     // `now` is dated by the calendar, here and below.
     Recorder(Duration interval, EraId era, const Now& now);
 
-    void add(const std::string& device, const Reading& reading, const Now& now);
+    void add(const DeviceSettings& device, const Reading& reading, const Now& now);
     // The device's last values hold no longer.
     void interrupt(const std::string& device, const Now& now);
 
@@ -32,15 +34,28 @@ public:
     std::vector<SeriesSummary> take_all(const Now& now);
 
 private:
+    // A value holds until the next, however slow the line.
+    struct Stopwatch {
+        Duration total{};
+        Instant running_since = never;
+        bool is_in_use = false;
+
+        void set(std::optional<bool> is_on, Instant now);
+        std::optional<std::chrono::seconds> take(Instant now);
+    };
     struct Tally {
         Summary summary;
         Thousandths sum = 0;
-        Duration outside_limits{};
-        Instant outside_since = never;  // a value holds until the next, however slow the line
+        Stopwatch outside_limits;
+        Stopwatch defrost;
+        Stopwatch standby;
+        Stopwatch door_open;
 
-        void count_until(Instant now);
+        void stop(Instant now);
     };
 
+    // Of every measurement, if `key` is empty.
+    void stop_tallies(const std::string& device, const std::string& key, Instant now);
     void move_to(const Now& now);
     void finish_interval(Instant at, std::chrono::sys_seconds end, bool is_unfinished);
     std::chrono::sys_seconds start_of_interval(std::chrono::sys_seconds time) const;

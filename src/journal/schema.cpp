@@ -83,6 +83,29 @@ CREATE TABLE calendar (
 PRAGMA user_version = 2;
 )";
 
+constexpr const char* migration_to_version_3 = R"(
+-- site_limits is 1 if low_limit is the site's own, and 2 more if high_limit is.
+ALTER TABLE readings ADD COLUMN site_limits INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE readings ADD COLUMN seconds_defrost INTEGER;
+ALTER TABLE readings ADD COLUMN seconds_standby INTEGER;
+ALTER TABLE readings ADD COLUMN seconds_door_open INTEGER;
+ALTER TABLE undated_readings ADD COLUMN site_limits INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE undated_readings ADD COLUMN seconds_defrost INTEGER;
+ALTER TABLE undated_readings ADD COLUMN seconds_standby INTEGER;
+ALTER TABLE undated_readings ADD COLUMN seconds_door_open INTEGER;
+
+-- So that an alarm which an earlier release saw is not told again from a controller's own log.
+UPDATE memories SET memory = json_set(memory, '$.log', json_object('last_raised', json(seen.times)))
+FROM (SELECT device, json_group_object(key, time) AS times
+      FROM (SELECT device, json_extract(payload, '$.key') AS key, max(time) AS time FROM events
+            WHERE CASE WHEN json_valid(payload) THEN json_extract(payload, '$.type') = 'alarm_raised' END
+            GROUP BY device, key)
+      WHERE key IS NOT NULL GROUP BY device) AS seen
+WHERE memories.device = seen.device AND json_valid(memory);
+
+PRAGMA user_version = 3;
+)";
+
 std::int64_t checked_version(const Database& database) {
     const std::int64_t version = database.query_integer("PRAGMA user_version");
     if (version > journal_schema_version) {
@@ -116,7 +139,8 @@ Database open_journal_for_writing(const std::filesystem::path& file) {
         "PRAGMA journal_size_limit = 4194304");
     if (version < journal_schema_version) {
         database.transaction([&] {
-            constexpr std::array<const char*, journal_schema_version> steps{schema_version_1, migration_to_version_2};
+            constexpr std::array<const char*, journal_schema_version> steps{schema_version_1, migration_to_version_2,
+                                                                            migration_to_version_3};
             for (auto step = database.query_integer("PRAGMA user_version"); step < journal_schema_version; ++step) {
                 database.execute(steps.at(static_cast<std::size_t>(step)));
             }
@@ -143,8 +167,18 @@ Database open_journal_for_reading(const std::filesystem::path& file) {
     }
 }
 
+std::string summary_columns(std::int64_t version) {
+    return fmt::format(
+        "start, series, seconds, samples, min, mean, max, low_limit, high_limit, seconds_outside, {}",
+        version < 3 ? "0, NULL, NULL, NULL" : "site_limits, seconds_defrost, seconds_standby, seconds_door_open");
+}
+
 Summary summary_from(const Statement& row) {
     using std::chrono::seconds;
+    const auto time_in = [&](int column) {
+        const auto count = row.optional_integer(column);
+        return count ? std::optional{seconds{*count}} : std::nullopt;
+    };
     return {std::chrono::sys_seconds{seconds{row.integer(0)}},
             seconds{row.integer(2)},
             row.integer(3),
@@ -153,7 +187,12 @@ Summary summary_from(const Statement& row) {
             row.integer(6),
             row.optional_integer(7),
             row.optional_integer(8),
-            seconds{row.integer(9)}};
+            seconds{row.integer(9)},
+            (row.integer(10) & 1) != 0,
+            (row.integer(10) & 2) != 0,
+            time_in(11),
+            time_in(12),
+            time_in(13)};
 }
 
 Event event_from(const Statement& row) {

@@ -8,7 +8,7 @@
 
 namespace pego {
 
-inline constexpr int journal_schema_version = 2;
+inline constexpr int journal_schema_version = 3;
 
 // Creates the file and its folder, or migrates it, if need be. A journal from a newer release is refused and left
 // untouched.
@@ -17,7 +17,10 @@ Database open_journal_for_writing(const std::filesystem::path& file);
 // Works beside a running daemon, and needs no right to write. The file may be of any version so far.
 Database open_journal_for_reading(const std::filesystem::path& file);
 
-// From a row of readings or undated_readings.
+// The columns of readings or undated_readings that summary_from() takes, as far as a file of this version has them.
+// `series` is the second; a query may add more from `columns_of_a_summary` on.
+std::string summary_columns(std::int64_t version = journal_schema_version);
+inline constexpr int columns_of_a_summary = 14;
 Summary summary_from(const Statement& row);
 // From a row of id, time, device, payload.
 Event event_from(const Statement& row);

@@ -60,7 +60,7 @@ public:
     Database(const std::string& path, Access access);
 
     void execute(const char* sql);
-    Statement prepare(const char* sql) const { return {handle_.get(), sql}; }
+    Statement prepare(const std::string& sql) const { return {handle_.get(), sql.c_str()}; }
     std::int64_t query_integer(const char* sql) const;
     // Whether the last statement has inserted or updated a row.
     bool has_changed_a_row() const;

@@ -35,6 +35,12 @@ struct Summary {
     std::optional<Thousandths> low_limit;
     std::optional<Thousandths> high_limit;
     std::chrono::seconds outside_limits{};
+    bool low_is_sites = false;
+    bool high_is_sites = false;
+    // Nothing where the device has no such thing, and in rows from before version 3.
+    std::optional<std::chrono::seconds> defrost;
+    std::optional<std::chrono::seconds> standby;
+    std::optional<std::chrono::seconds> door_open;
 
     std::chrono::sys_seconds end() const { return start + length; }
     bool operator==(const Summary&) const = default;

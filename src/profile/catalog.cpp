@@ -43,7 +43,7 @@ Profile intersect(const std::vector<const Profile*>& maps) {
 
 Catalog::Catalog() {
     std::vector<std::string> ids;
-    for (const ProfileSource& source : builtin_profile_sources()) {
+    for (const EmbeddedFile& source : builtin_profile_sources()) {
         TomlFile file{source.text, std::string{source.file_name}};
         add(file, ids);
     }

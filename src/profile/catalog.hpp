@@ -7,18 +7,14 @@
 #include <vector>
 
 #include "profile/profile.hpp"
+#include "support/embedded_file.hpp"
 
 namespace pego {
 
 class TomlFile;
 
-struct ProfileSource {
-    std::string_view file_name;
-    std::string_view text;
-};
-
 // The files of config/profiles, which the build embeds.
-std::vector<ProfileSource> builtin_profile_sources();
+std::vector<EmbeddedFile> builtin_profile_sources();
 
 // Every profile known. Pointers into it stay valid while it lives, even if it is moved.
 class Catalog {

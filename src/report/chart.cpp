@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <array>
 #include <cmath>
 #include <ranges>
 #include <span>
@@ -10,7 +11,6 @@ namespace pego {
 namespace {
 
 constexpr double plot_left = 44;
-constexpr double plot_right = 794;
 constexpr double plot_top = 8;
 constexpr double plot_bottom = 188;
 
@@ -26,16 +26,18 @@ double grid_step(double width) {
 
 class Chart {
 public:
-    Chart(const SeriesDigest& series, const Digest& digest)
+    Chart(const SeriesDigest& series, const Digest& digest, const Language& language, int width)
         : series_{series},
           digest_{digest},
+          language_{language},
+          plot_right_{width - 6.0},
           period_{digest.period.begin, std::max(digest.period.end, series.stretches.back().period.end)} {
         double low = series.whole.min;
         double high = series.whole.max;
         // A limit far from the readings, such as 99 °C for "none", would flatten the curve.
         const double reach = std::max(15.0, 2 * (high - low));
         for (const Stretch& stretch : series.stretches) {
-            for (const auto limit : {stretch.low_limit, stretch.high_limit}) {
+            for (const auto limit : {stretch.limits.low, stretch.limits.high}) {
                 if (limit && *limit > series.whole.min - reach && *limit < series.whole.max + reach) {
                     low = std::min(low, *limit);
                     high = std::max(high, *limit);
@@ -48,7 +50,8 @@ public:
     }
 
     std::string draw() {
-        svg_ = R"(<svg viewBox="0 0 800 210" role="img" aria-label="Chart of the readings">)";
+        add(R"(<svg class="chart" viewBox="0 0 {} 210" role="img" aria-label="{}">)", plot_right_ + 6,
+            language_("report.chart"));
         draw_gaps();
         draw_value_axis();
         draw_time_axis();
@@ -59,8 +62,10 @@ public:
                 first = next;
             }
         }
-        draw_limit(&Stretch::low_limit);
-        draw_limit(&Stretch::high_limit);
+        draw_limit(&Limits::low);
+        draw_limit(&Limits::high);
+        mark(&Figures::defrost, "defrost", plot_bottom - 7);
+        mark(&Figures::standby, "standby", plot_top);
         return svg_ + "</svg>";
     }
 
@@ -72,7 +77,7 @@ private:
 
     double x(std::chrono::sys_seconds time) const {
         return plot_left +
-               (plot_right - plot_left) * to_seconds(time - period_.begin) / to_seconds(period_.end - period_.begin);
+               (plot_right_ - plot_left) * to_seconds(time - period_.begin) / to_seconds(period_.end - period_.begin);
     }
     double middle(const Stretch& stretch) const { return (x(stretch.period.begin) + x(stretch.period.end)) / 2; }
     double y(double value) const {
@@ -97,29 +102,35 @@ private:
     void draw_value_axis() {
         for (auto line = std::lround(lowest_ / step_); line <= std::lround(highest_ / step_); ++line) {
             const double value = static_cast<double>(line) * step_;
-            add(R"(<path class="grid" d="M{} {:.1f}H{}"/><text x="{}" y="{:.1f}" text-anchor="end">{:g}</text>)",
-                plot_left, y(value), plot_right, plot_left - 6, y(value) + 3.5, value);
+            add(R"(<path class="grid" d="M{} {:.1f}H{}"/><text x="{}" y="{:.1f}" text-anchor="end">{}</text>)",
+                plot_left, y(value), plot_right_, plot_left - 6, y(value) + 3.5, language_.number(value));
         }
     }
 
     void draw_time_axis() {
-        const auto tick = [&](std::chrono::sys_seconds time, const char* pattern) {
-            if (x(time) < plot_right - 15) {
+        const auto tick = [&](std::chrono::sys_seconds time, const char* format) {
+            if (x(time) < plot_right_ - 15) {
                 add(R"(<path class="grid" d="M{0:.1f} {1}V{2}"/><text x="{0:.1f}" y="{3}" text-anchor="middle">{4}</text>)",
-                    x(time), plot_top, plot_bottom + 4, plot_bottom + 16, format_in_zone(time, pattern));
+                    x(time), plot_top, plot_bottom + 4, plot_bottom + 16, language_.time(time, format));
             }
         };
-        const auto length = period_.end - period_.begin;
+        const auto most_ticks = static_cast<int>(plot_right_ / 60);
+        const auto length = period_.length();
         if (length <= 50h) {
-            const auto every = std::chrono::ceil<std::chrono::hours>(length / 13);
-            for (auto time = period_.begin; time < period_.end; time += every) {
-                tick(time, "%H:%M");
+            constexpr std::array<std::chrono::seconds, 10> steps{1min, 5min, 10min, 15min, 30min, 1h, 2h, 3h, 6h, 12h};
+            const auto every =
+                *std::find_if(steps.begin(), steps.end() - 1, [&](auto step) { return length / step <= most_ticks; });
+            const auto midnight = start_of_day(day_of(period_.begin));
+            for (auto time = midnight + (period_.begin - midnight + every - 1s) / every * every; time < period_.end;
+                 time += every) {
+                tick(time, "hour");
             }
             return;
         }
-        const auto every = static_cast<std::size_t>(length / 24h / 12 + 1);
-        for (std::size_t day = 0; day < digest_.day_periods.size(); day += every) {
-            tick(digest_.day_periods[day].begin, "%e %b");
+        const auto every = static_cast<std::size_t>(length / 24h / most_ticks + 1);
+        const bool starts_at_midnight = start_of_day(day_of(period_.begin)) == period_.begin;
+        for (std::size_t day = starts_at_midnight ? 0 : 1; day < digest_.day_periods.size(); day += every) {
+            tick(digest_.day_periods[day].begin, "day_of_month");
         }
     }
 
@@ -143,11 +154,12 @@ private:
     }
 
     // As the limit stood at each time.
-    void draw_limit(std::optional<double> Stretch::* which) {
+    void draw_limit(std::optional<double> Limits::* which) {
         const std::vector<Stretch>& all = series_.stretches;
         for (auto first = all.begin(); first != all.end();) {
-            const std::optional<double> limit = (*first).*which;
-            const auto next = std::find_if(first, all.end(), [&](const Stretch& each) { return each.*which != limit; });
+            const std::optional<double> limit = first->limits.*which;
+            const auto next =
+                std::find_if(first, all.end(), [&](const Stretch& each) { return each.limits.*which != limit; });
             if (limit && *limit >= lowest_ && *limit <= highest_) {
                 add(R"(<path class="limit" d="M{:.1f} {:.1f}H{:.1f}"/>)", x(first->period.begin), y(*limit),
                     x(std::prev(next)->period.end));
@@ -156,8 +168,24 @@ private:
         }
     }
 
+    void mark(std::optional<std::chrono::seconds> Figures::* which, const char* name, double top) {
+        std::string path;
+        for (const Stretch& stretch : series_.stretches) {
+            if (const auto time = stretch.figures.*which; time > 0s) {
+                const double share = std::min(1.0, to_seconds(*time) / to_seconds(stretch.period.length()));
+                const double width = std::max(0.4, share * (x(stretch.period.end) - x(stretch.period.begin)));
+                path += fmt::format("M{:.1f} {}h{:.2f}v7h-{:.2f}z", x(stretch.period.begin), top, width, width);
+            }
+        }
+        if (!path.empty()) {
+            add(R"(<path class="{}" d="{}"/>)", name, path);
+        }
+    }
+
     const SeriesDigest& series_;
     const Digest& digest_;
+    const Language& language_;
+    double plot_right_;
     Period period_;
     double step_ = 1;
     double lowest_ = 0;
@@ -167,8 +195,8 @@ private:
 
 }  // namespace
 
-std::string draw_chart(const SeriesDigest& series, const Digest& digest) {
-    return Chart{series, digest}.draw();
+std::string draw_chart(const SeriesDigest& series, const Digest& digest, const Language& language, int width) {
+    return Chart{series, digest, language, width}.draw();
 }
 
 }  // namespace pego

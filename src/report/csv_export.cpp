@@ -15,13 +15,25 @@ public:
     CsvWriter(CsvStyle style, std::ostream& out, std::initializer_list<std::string_view> columns)
         : style_{style}, out_{&out} {
         // Without the mark, Excel reads UTF-8 as a legacy code page and ruins the °.
-        if (style == CsvStyle::semicolon) {
+        if (style.semicolons) {
             *out_ << "\uFEFF";
         }
         for (const std::string_view column : columns) {
             text(column);
         }
-        end_row();
+        if (style.local_times) {
+            text("utc_offset");
+        }
+        write_row();
+    }
+
+    CsvWriter& begin_row(std::chrono::sys_seconds time) {
+        if (std::exchange(time_, time) != time) {
+            time_text_ = style_.local_times ? format_in_zone(time, "%Y-%m-%d %H:%M:%S") : format_with_offset(time);
+            // In hours, since a spreadsheet would take "+01:00" for a formula.
+            offset_ = static_cast<Thousandths>(in_local_zone(time).tm_gmtoff) * 1000 / 3600;
+        }
+        return text(time_text_);
     }
 
     CsvWriter& text(std::string_view value) {
@@ -38,7 +50,7 @@ public:
     }
 
     CsvWriter& number(std::string digits) {
-        std::ranges::replace(digits, '.', style_ == CsvStyle::semicolon ? ',' : '.');
+        std::ranges::replace(digits, '.', style_.semicolons ? ',' : '.');
         row_ += digits;
         return end_cell();
     }
@@ -52,21 +64,39 @@ public:
         return value.is_string() ? text(value.get<std::string>()) : number(value.is_null() ? "" : dump(value));
     }
 
+    CsvWriter& seconds(std::optional<std::chrono::seconds> time) {
+        return number(time ? std::to_string(time->count()) : "");
+    }
+
     void end_row() {
+        if (style_.local_times) {
+            quantity(offset_);
+        }
+        write_row();
+        ++rows_;
+    }
+
+    std::int64_t rows() const { return rows_; }
+
+private:
+    void write_row() {
         row_.pop_back();
         *out_ << row_ << "\r\n";
         row_.clear();
     }
 
-private:
     CsvWriter& end_cell() {
-        row_ += style_ == CsvStyle::semicolon ? ';' : ',';
+        row_ += style_.semicolons ? ';' : ',';
         return *this;
     }
 
     CsvStyle style_;
     std::ostream* out_;
     std::string row_;
+    std::int64_t rows_ = 0;
+    std::chrono::sys_seconds time_ = std::chrono::sys_seconds::min();
+    std::string time_text_;
+    Thousandths offset_ = 0;
 };
 
 void add_reading(CsvWriter& csv, const ChosenDevice& device, const Series& series, const Summary& summary) {
@@ -75,62 +105,65 @@ void add_reading(CsvWriter& csv, const ChosenDevice& device, const Series& serie
     csv.text(device.name).text(device.label).text(series.key).text(series.unit);
     csv.quantity(summary.min).quantity(std::clamp<Thousandths>(mean, summary.min, summary.max)).quantity(summary.max);
     csv.quantity(summary.low_limit).quantity(summary.high_limit);
-    csv.number(summary.low_limit || summary.high_limit ? std::to_string(summary.outside_limits.count()) : "");
+    csv.seconds(summary.low_limit || summary.high_limit ? std::optional{summary.outside_limits} : std::nullopt);
+}
+
+void add_activity(CsvWriter& csv, const Summary& summary) {
+    csv.seconds(summary.defrost).seconds(summary.standby).seconds(summary.door_open);
 }
 
 }  // namespace
 
-void export_readings(const Archive& archive, const Selection& selection, CsvStyle style, std::ostream& out) {
+std::int64_t export_readings(const Archive& archive, const Selection& selection, CsvStyle style, std::ostream& out) {
     CsvWriter csv{style,
                   out,
                   {"time", "device", "label", "point", "unit", "min", "mean", "max", "low_limit", "high_limit",
-                   "seconds_outside"}};
-    std::chrono::sys_seconds formatted_start = std::chrono::sys_seconds::min();
-    std::string time;
-    archive.for_each_summary(selection.days.period(), [&](const Series& series, const Summary& summary) {
+                   "seconds_outside", "seconds_defrost", "seconds_standby", "seconds_door_open"}};
+    const auto add = [&](const Series& series, const Summary& summary) {
         if (const ChosenDevice* device = selection.find(series.device)) {
-            if (std::exchange(formatted_start, summary.start) != summary.start) {
-                time = format_with_offset(summary.start);
-            }
-            add_reading(csv.text(time), *device, series, summary);
+            add_reading(csv.begin_row(summary.start), *device, series, summary);
+            add_activity(csv, summary);
             csv.end_row();
         }
-    });
+    };
+    archive.for_each_summary(selection.period, add, selection.only_device());
+    return csv.rows();
 }
 
-void export_undated(const Archive& archive, const Selection& selection, CsvStyle style, std::ostream& out) {
+std::int64_t export_undated(const Archive& archive, const Selection& selection, CsvStyle style, std::ostream& out) {
     CsvWriter csv{style,
                   out,
                   {"after", "device", "label", "point", "unit", "min", "mean", "max", "low_limit", "high_limit",
-                   "seconds_outside", "wrong_time"}};
-    archive.for_each_undated(selection.days.period(),
+                   "seconds_outside", "wrong_time", "seconds_defrost", "seconds_standby", "seconds_door_open"}};
+    archive.for_each_undated(selection.period,
                              [&](const Series& series, const Summary& summary, std::chrono::sys_seconds not_before) {
                                  if (const ChosenDevice* device = selection.find(series.device)) {
-                                     add_reading(csv.text(format_with_offset(not_before)), *device, series, summary);
-                                     csv.text(format_with_offset(summary.start)).end_row();
+                                     add_reading(csv.begin_row(not_before), *device, series, summary);
+                                     add_activity(csv.text(format_with_offset(summary.start)), summary);
+                                     csv.end_row();
                                  }
                              });
+    return csv.rows();
 }
 
-void export_events(const Archive& archive, const Selection& selection, CsvStyle style, std::ostream& out) {
-    CsvWriter csv{style,
-                  out,
-                  {"time", "device", "label", "type", "key", "code", "severity", "text", "duration", "peak", "old",
-                   "new", "source", "reason", "id", "clock_wrong"}};
-    archive.for_each_event(selection.days.period(), [&](const Event& event) {
+std::int64_t export_events(const Archive& archive, const Selection& selection, CsvStyle style, std::ostream& out) {
+    CsvWriter csv{style, out, {"time", "device",      "label", "type", "key",   "code",   "severity",
+                               "text", "duration",    "peak",  "old",  "new",   "source", "reason",
+                               "id",   "clock_wrong", "by",    "note", "value", "since"}};
+    archive.for_each_event(selection.period, [&](const Event& event) {
         const ChosenDevice* device = selection.find(event.device);
         if (!device) {
             return;
         }
         const Json payload = Json::parse(event.payload, nullptr, false);
-        const std::string time = format_with_offset(std::chrono::floor<std::chrono::seconds>(event.time));
-        csv.text(time).text(device->name).text(device->label);
+        csv.begin_row(std::chrono::floor<std::chrono::seconds>(event.time)).text(device->name).text(device->label);
         for (const char* key : {"type", "key", "code", "severity", "text", "duration", "peak", "old", "new", "source",
-                                "reason", "id", "clock_wrong"}) {
+                                "reason", "id", "clock_wrong", "by", "note", "value", "since"}) {
             csv.field(payload, key);
         }
         csv.end_row();
     });
+    return csv.rows();
 }
 
 }  // namespace pego

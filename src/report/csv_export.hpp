@@ -6,13 +6,15 @@
 
 namespace pego {
 
-// Spreadsheets in most of Europe expect semicolons and decimal commas.
-enum class CsvStyle { comma, semicolon };
+struct CsvStyle {
+    bool semicolons = false;   // and decimal commas, as spreadsheets in most of Europe expect
+    bool local_times = false;  // that a spreadsheet takes as dates; their offset is in a last column
+};
 
-// All stream, so memory does not grow with the period.
-void export_readings(const Archive& archive, const Selection& selection, CsvStyle style, std::ostream& out);
+// All stream, so memory does not grow with the period. Each returns the number of rows.
+std::int64_t export_readings(const Archive& archive, const Selection& selection, CsvStyle style, std::ostream& out);
 // The readings that were taken while the clock was wrong, and have not been dated since.
-void export_undated(const Archive& archive, const Selection& selection, CsvStyle style, std::ostream& out);
-void export_events(const Archive& archive, const Selection& selection, CsvStyle style, std::ostream& out);
+std::int64_t export_undated(const Archive& archive, const Selection& selection, CsvStyle style, std::ostream& out);
+std::int64_t export_events(const Archive& archive, const Selection& selection, CsvStyle style, std::ostream& out);
 
 }  // namespace pego

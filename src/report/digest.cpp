@@ -1,6 +1,6 @@
 #include "report/digest.hpp"
 
-#include "interface/event_payload.hpp"
+#include "report/excursions.hpp"
 
 namespace pego {
 namespace {
@@ -9,70 +9,156 @@ namespace chrono = std::chrono;
 
 constexpr int stretches_per_chart = 750;
 
-double in_units(Thousandths value) {
-    return static_cast<double>(value) / 1000;
-}
+// Sums up one series, interval by interval.
+class SeriesDigester {
+public:
+    SeriesDigester(const Series& series, const ChosenDevice& device, const Digest& digest)
+        : digest_{.series = series, .days = std::vector<Figures>(digest.day_periods.size())},
+          widest_{digest.period.length() / stretches_per_chart},
+          point_{device.profile ? device.profile->point(series.key) : nullptr} {}
 
-std::optional<double> in_units(std::optional<Thousandths> value) {
-    return value ? std::optional{in_units(*value)} : std::nullopt;
-}
-
-// A room's own temperature, not its evaporator's; but all of a device that marks none as everyday.
-bool belongs_in_report(const Series& series, const Archive& archive) {
-    return series.everyday || std::ranges::none_of(archive.series(), [&](const auto& other) {
-               return other.second.device == series.device && other.second.everyday;
-           });
-}
-
-void extend_chart(std::vector<Stretch>& stretches, const Summary& summary, chrono::seconds widest) {
-    Stretch next{{summary.start, summary.end()}, {}, in_units(summary.low_limit), in_units(summary.high_limit)};
-    const Stretch* last = stretches.empty() ? nullptr : &stretches.back();
-    if (last && last->period.end >= summary.start && summary.end() - last->period.begin <= widest &&
-        last->low_limit == next.low_limit && last->high_limit == next.high_limit) {
-        stretches.back().period.end = summary.end();
-    } else {
-        stretches.push_back(next);
+    void add(const Summary& summary, std::size_t day) {
+        const Limits limits = limits_of(summary);
+        digest_.whole.add(summary);
+        digest_.days.at(day).add(summary);
+        extend_chart(summary, limits);
+        excursions_.add(summary, limits);
+        usual_length_ = std::max(usual_length_, summary.length);
+        has_sites_limit_ = has_sites_limit_ || limits.is_sites;
     }
-    stretches.back().figures.add(summary);
-}
 
-void add_readings(Digest& digest, const Archive& archive) {
-    std::map<const Series*, SeriesDigest> found;
-    for (const auto& [id, series] : archive.series()) {
-        if (belongs_in_report(series, archive)) {
-            found[&series] = {.series = series, .days = std::vector<Figures>(digest.day_periods.size())};
+    // A room's own temperature, and not its evaporator's unless the site has set a limit on that.
+    bool belongs_in_report(const ChosenDevice& device) const {
+        const auto is_shown = [](const Point& point) { return point.everyday && point.role == Role::measurement; };
+        const bool marks_none = !device.profile || std::ranges::none_of(device.profile->points, is_shown);
+        return !digest_.whole.empty() && (digest_.series.everyday || has_sites_limit_ || marks_none);
+    }
+
+    SeriesDigest finish(Period period) {
+        digest_.excursions = excursions_.finish();
+        chrono::sys_seconds covered = period.begin;
+        // One interval is always under way, and a restart costs part of another.
+        const auto note_gap_until = [&](chrono::sys_seconds end) {
+            if (end - covered >= 2 * usual_length_) {
+                digest_.gaps.push_back({covered, end});
+            }
+        };
+        for (const Stretch& stretch : digest_.stretches) {
+            note_gap_until(stretch.period.begin);
+            covered = stretch.period.end;
+        }
+        note_gap_until(period.end);
+        return std::move(digest_);
+    }
+
+private:
+    Limits limits_of(const Summary& summary) const {
+        // A controller's limits are read some seconds after its first temperature.
+        if (!summary.low_limit && !summary.high_limit && !digest_.stretches.empty() &&
+            !digest_.stretches.back().limits.is_sites) {
+            return digest_.stretches.back().limits;
+        }
+        Limits limits{.is_sites = summary.low_is_sites || summary.high_is_sites};
+        if (summary.low_limit &&
+            (summary.low_is_sites || !point_ || in_units(*summary.low_limit) > point_->scale.min)) {
+            limits.low = in_units(*summary.low_limit);
+        }
+        if (summary.high_limit &&
+            (summary.high_is_sites || !point_ || in_units(*summary.high_limit) < point_->scale.max)) {
+            limits.high = in_units(*summary.high_limit);
+        }
+        return limits;
+    }
+
+    void extend_chart(const Summary& summary, const Limits& limits) {
+        std::vector<Stretch>& stretches = digest_.stretches;
+        const Stretch* last = stretches.empty() ? nullptr : &stretches.back();
+        if (last && last->period.end >= summary.start && summary.end() - last->period.begin <= widest_ &&
+            last->limits == limits) {
+            stretches.back().period.end = summary.end();
+        } else {
+            stretches.push_back({{summary.start, summary.end()}, {}, limits});
+        }
+        stretches.back().figures.add(summary);
+    }
+
+    SeriesDigest digest_;
+    chrono::seconds widest_;
+    const Point* point_;
+    ExcursionFinder excursions_;
+    chrono::seconds usual_length_{};
+    bool has_sites_limit_ = false;
+};
+
+// A probe that was broken all along has no series, and must not be left out for that.
+void add_missing_series(DeviceDigest& device) {
+    if (!device.device.profile) {
+        return;
+    }
+    for (const Point& point : device.device.profile->points) {
+        const auto& settings = device.device.last_settings;
+        const auto type = settings.find(point.selected_by);
+        const bool is_in_use =
+            point.selected_by.empty() || (type != settings.end() && to_text(type->second) != "disabled");
+        const auto is_its = [&](const SeriesDigest& each) { return each.series.key == point.key; };
+        if (point.role == Role::measurement && point.everyday && is_in_use &&
+            std::ranges::none_of(device.series, is_its)) {
+            device.series.push_back({.series = {device.device.name, point.key, point.scale.unit, point.name, true},
+                                     .gaps = {device.period}});
         }
     }
-    const Period whole = digest.days.period();
-    const chrono::seconds widest = (digest.period.end - digest.period.begin) / stretches_per_chart;
-    std::size_t day = 0;
-    chrono::sys_seconds day_end = start_of_day(digest.days.first + chrono::days{1});
-    archive.for_each_summary(whole, [&](const Series& series, const Summary& summary) {
-        while (summary.start >= day_end) {
-            day_end = start_of_day(digest.days.first + chrono::days{++day + 1});
-        }
-        if (const auto entry = found.find(&series); entry != found.end()) {
-            entry->second.whole.add(summary);
-            entry->second.days.at(day).add(summary);
-            extend_chart(entry->second.stretches, summary, widest);
-        }
+    std::ranges::sort(device.series, {}, [&](const SeriesDigest& each) {
+        const Point* point = device.device.profile->point(each.series.key);
+        return std::pair{point ? point->address : 0, each.series.unit};
     });
-    for (const auto& [id, series] : archive.series()) {
-        const auto device =
-            std::ranges::find(digest.devices, series.device, [](const auto& each) { return each.device.name; });
-        const auto entry = found.find(&series);
-        if (device != digest.devices.end() && entry != found.end() && !entry->second.whole.empty()) {
-            device->series.push_back(std::move(entry->second));
+}
+
+void add_readings(Digest& digest, const Archive& archive, const Selection& selection) {
+    std::map<const Series*, SeriesDigester> digesters;
+    for (const Series& series : archive.series()) {
+        if (const ChosenDevice* device = selection.find(series.device)) {
+            digesters.try_emplace(&series, series, *device, digest);
         }
+    }
+    const chrono::local_days first_day = day_of(digest.asked.begin);
+    std::size_t day = 0;
+    chrono::sys_seconds day_end = start_of_day(first_day + chrono::days{1});
+    std::map<const Series*, chrono::sys_seconds> ends;
+    const auto add = [&](const Series& series, const Summary& summary) {
+        while (summary.start >= day_end) {
+            day_end = start_of_day(first_day + chrono::days{++day + 1});
+        }
+        if (const auto entry = digesters.find(&series); entry != digesters.end()) {
+            entry->second.add(summary, day);
+            ends[&series] = summary.end();
+        }
+    };
+    archive.for_each_summary(digest.asked, add, selection.only_device());
+
+    for (DeviceDigest& device : digest.devices) {
+        if (device.device.has_left) {
+            device.period.end = device.period.begin;
+            for (const auto& [series, end] : ends) {
+                device.period.end =
+                    series->device == device.device.name ? std::max(device.period.end, end) : device.period.end;
+            }
+        }
+        for (const Series& series : archive.series()) {
+            if (series.device == device.device.name && digesters.at(&series).belongs_in_report(device.device)) {
+                device.series.push_back(digesters.at(&series).finish(device.period));
+            }
+        }
+        add_missing_series(device);
     }
 }
 
 void add_undated(Digest& digest, const Archive& archive) {
     archive.for_each_undated(
-        digest.days.period(), [&](const Series& series, const Summary& summary, chrono::sys_seconds not_before) {
+        digest.asked, [&](const Series& series, const Summary& summary, chrono::sys_seconds not_before) {
             const auto device =
                 std::ranges::find(digest.devices, series.device, [](const auto& each) { return each.device.name; });
-            if (device == digest.devices.end() || !belongs_in_report(series, archive)) {
+            const auto is_shown = [&](const SeriesDigest& each) { return each.series.key == series.key; };
+            if (device == digest.devices.end() || !(series.everyday || std::ranges::any_of(device->series, is_shown))) {
                 return;
             }
             auto entry = std::ranges::find(device->undated, series, &UndatedDigest::series);
@@ -83,61 +169,6 @@ void add_undated(Digest& digest, const Archive& archive) {
         });
 }
 
-// Pairs each start with its end. `open` maps an alarm's key to its place in `incidents`.
-void follow_event(std::vector<Incident>& incidents, std::map<std::string, std::size_t>& open, const Event& event) {
-    const EventPayload payload = parse_event(event.payload).value_or(EventPayload{});
-    const std::string& key = payload.key;
-    const auto time = chrono::floor<chrono::seconds>(event.time);
-    const Incident incident{.text = key.empty() ? "No contact with the device" : payload.text,
-                            .is_alarm = !key.empty(),
-                            .critical = payload.severity == "critical",
-                            .began = time,
-                            .began_undated = payload.clock_wrong};
-    const bool begins = payload.type == EventType::alarm_raised || payload.type == EventType::offline;
-    if (begins && open.emplace(key, incidents.size()).second) {
-        incidents.push_back(incident);
-    }
-    if (payload.type != EventType::alarm_cleared && payload.type != EventType::online) {
-        return;
-    }
-    if (!open.contains(key) && payload.duration) {
-        // Its start has been pruned, or lies in a journal that was set aside.
-        open[key] = incidents.size();
-        incidents.push_back(incident);
-        incidents.back().began = time - *payload.duration;
-        incidents.back().text.erase(std::min(incident.text.size(), incident.text.rfind(" cleared")));
-    }
-    if (const auto place = open.extract(key)) {
-        Incident& ended = incidents.at(place.mapped());
-        ended.ended = std::max(time, ended.began);
-        ended.ended_undated = incident.began_undated || time < ended.began;
-        ended.duration = payload.duration;
-        if (payload.predates_durations && !ended.began_undated && !ended.ended_undated) {
-            ended.duration = time - ended.began;
-        }
-        ended.peak = payload.peak;
-    }
-}
-
-void add_incidents(Digest& digest, const Archive& archive) {
-    // All events, since an alarm may begin before the period or end after it.
-    const Period always{{}, chrono::sys_days{chrono::year{9999} / 1 / 1}};
-    std::map<std::string, std::map<std::string, std::size_t>> open;
-    archive.for_each_event(always, [&](const Event& event) {
-        const auto device =
-            std::ranges::find(digest.devices, event.device, [](const auto& each) { return each.device.name; });
-        if (device != digest.devices.end()) {
-            follow_event(device->incidents, open[event.device], event);
-        }
-    });
-    const Period whole = digest.days.period();
-    for (DeviceDigest& device : digest.devices) {
-        std::erase_if(device.incidents, [&](const Incident& incident) {
-            return incident.began >= whole.end || (incident.ended && *incident.ended < whole.begin);
-        });
-    }
-}
-
 }  // namespace
 
 void Figures::add(const Summary& summary) {
@@ -146,25 +177,26 @@ void Figures::add(const Summary& summary) {
     weighted_sum += in_units(summary.mean) * static_cast<double>(summary.length.count());
     recorded += summary.length;
     outside_limits += summary.outside_limits;
+    defrost = summary.defrost ? defrost.value_or(0s) + *summary.defrost : defrost;
+    standby = summary.standby ? standby.value_or(0s) + *summary.standby : standby;
 }
 
-Digest make_digest(const Archive& archive, const Selection& selection, chrono::sys_seconds now) {
-    Digest digest{.days = selection.days, .period = selection.days.period(), .made = now};
-    // Time that has not come yet is no gap. A record from "the future" means the clock was wrong, and is
-    // shown.
-    const bool is_running = digest.period.begin < now && now < digest.period.end;
-    const chrono::sys_seconds horizon = is_running ? now : digest.period.end;
-    for (auto day = selection.days.first; day <= selection.days.last; day += chrono::days{1}) {
-        const Period whole_day = DayRange{day, day}.period();
-        digest.day_periods.push_back({whole_day.begin, std::clamp(horizon, whole_day.begin, whole_day.end)});
+Digest digest_readings(const Archive& archive, const Selection& selection, chrono::sys_seconds now) {
+    Digest digest{.asked = selection.period, .period = selection.period, .made = now};
+    // Time that has not come yet is no gap. A record from "the future" means the clock was wrong, and is shown.
+    if (digest.period.begin < now && now < digest.period.end) {
+        digest.period.end = now;
     }
-    digest.period.end = horizon;
+    for (auto day = day_of(digest.asked.begin); day <= day_of(digest.asked.end - 1s); day += chrono::days{1}) {
+        const Period whole_day = days_from(day, day);
+        const chrono::sys_seconds begin = std::max(whole_day.begin, digest.period.begin);
+        digest.day_periods.push_back({begin, std::clamp(digest.period.end, begin, whole_day.end)});
+    }
     for (const ChosenDevice& device : selection.devices) {
-        digest.devices.push_back({.device = device});
+        digest.devices.push_back({device, digest.period});
     }
-    add_readings(digest, archive);
+    add_readings(digest, archive, selection);
     add_undated(digest, archive);
-    add_incidents(digest, archive);
     return digest;
 }
 

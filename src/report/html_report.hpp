@@ -2,11 +2,12 @@
 
 #include <ostream>
 
+#include "language/language.hpp"
 #include "report/digest.hpp"
 
 namespace pego {
 
-// One printable page with no script and no outside resource.
-void write_report(const Digest& digest, const std::string& title, std::ostream& out);
+// One printable file with no script and no outside resource. An empty `title` means the usual one.
+void write_report(const Digest& digest, const SiteSettings& site, const std::string& title, std::ostream& out);
 
 }  // namespace pego

@@ -1,18 +1,10 @@
 #include "report/local_time.hpp"
 
-#include <fmt/format.h>
-
-#include <array>
-#include <ctime>
-
-#include "support/error.hpp"
-#include "support/text.hpp"
-
 namespace pego {
 
 namespace chrono = std::chrono;
 
-Period DayRange::period() const {
+Period days_from(chrono::local_days first, chrono::local_days last) {
     return {start_of_day(first), start_of_day(last + chrono::days{1})};
 }
 
@@ -32,33 +24,21 @@ chrono::sys_seconds start_of_day(chrono::local_days day) {
     return within;
 }
 
-DayRange parse_days(const std::string& text, std::string_view option) {
-    const bool is_day = has_shape(text, "0000-00-00");
-    if (is_day || has_shape(text, "0000-00")) {
-        const auto month = chrono::year{digits_at(text, 0, 4)} / digits_at(text, 5, 2);
-        const auto first = month / (is_day ? digits_at(text, 8, 2) : 1);
-        if (first.ok() && first.year() >= chrono::year{1970} && first.year() < chrono::year{2200}) {
-            return {chrono::local_days{first},
-                    is_day ? chrono::local_days{first} : chrono::local_days{month / chrono::last}};
-        }
+Period moment_of(chrono::local_seconds time) {
+    const chrono::sys_seconds as_utc{time.time_since_epoch()};
+    const auto offset_at = [](chrono::sys_seconds then) { return chrono::seconds{in_local_zone(then).tm_gmtoff}; };
+    const chrono::sys_seconds early = as_utc - offset_at(as_utc - 24h);
+    const chrono::sys_seconds late = as_utc - offset_at(as_utc + 24h);
+    const auto shows_it = [&](chrono::sys_seconds then) { return then + offset_at(then) == as_utc; };
+    if (!shows_it(late)) {
+        return {early, early};
     }
-    throw InputError{fmt::format("{} takes a date such as 2026-01-31, or a month such as 2026-01, not \"{}\".", option,
-                                 printable(text))};
-}
-
-std::string format_day(chrono::local_days day) {
-    return format_local(day).substr(0, 10);
+    return {shows_it(early) ? early : late, late};
 }
 
 std::string format_with_offset(chrono::sys_seconds time) {
     std::string text = format_in_zone(time, "%Y-%m-%dT%H:%M:%S%z");
     return text.insert(text.size() - 2, ":");
-}
-
-std::string format_in_zone(chrono::sys_seconds time, const char* pattern) {
-    const std::tm local = in_local_zone(time);
-    std::array<char, 64> text{};
-    return {text.data(), std::strftime(text.data(), text.size(), pattern, &local)};
 }
 
 }  // namespace pego

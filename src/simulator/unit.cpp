@@ -92,7 +92,11 @@ void Unit::take(const Point& point, int count, Instant now) {
     if (point.held) {
         forcing_lapses_[&point] = now + 1min;
     }
-    // These outputs follow their status bit at once, even when nothing else moves.
+    follow_status(point, count);
+}
+
+// These outputs follow their status bit at once, even when nothing else moves.
+void Unit::follow_status(const Point& point, int count) {
     for (const auto& [status, output] : {std::pair{"standby", "standby_active"}, {"light", "light_relay"}}) {
         if (point.key == status) {
             put(output, count);
@@ -162,6 +166,7 @@ void Unit::put(std::string_view key, double value) {
 
 void Unit::pin(const Point& point, int count) {
     apply(registers_, point, count);
+    follow_status(point, count);
     if (point.role < Role::setpoint) {
         pinned_.insert(point.key);
     }

@@ -43,6 +43,7 @@ private:
     Reply write_bits(WriteRegister request, Instant now);
     Reply write_clock(const Point& clock, WriteRegister request, Instant now);
     void put_date_time(const Point& point, LocalMinute time);
+    void follow_status(const Point& point, int count);
     void take(const Point& point, int count, Instant now);
 
     const Profile* profile_;

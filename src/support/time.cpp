@@ -94,6 +94,12 @@ std::tm in_local_zone(chrono::sys_seconds time) {
     return local;
 }
 
+std::string format_in_zone(chrono::sys_seconds time, const char* pattern) {
+    const std::tm local = in_local_zone(time);
+    std::array<char, 64> text{};
+    return {text.data(), std::strftime(text.data(), text.size(), pattern, &local)};
+}
+
 std::string format_utc(WallTime time) {
     const auto day = chrono::floor<chrono::days>(time);
     const chrono::hh_mm_ss clock{time - day};

@@ -35,6 +35,8 @@ Now read_clocks();
 // GCC 12 has no time zones in <chrono>, so the C library's are used.
 std::tm in_local_zone(std::chrono::sys_seconds time);
 
+// With a strftime pattern.
+std::string format_in_zone(std::chrono::sys_seconds time, const char* pattern);
 // "2026-01-31T06:30:00.000Z"
 std::string format_utc(WallTime time);
 // The reverse, of exactly that form.

@@ -41,7 +41,8 @@ def test_a_spoilt_reply_never_becomes_a_wrong_value(site, broker, mqtt, kind):
 
     assert {(state["room_temperature"], state["compressor"]) for state in mqtt.all("dairy/state")} == {(1.8, False)}
     assert {alarms["any"] for alarms in mqtt.all("dairy/alarms")} == {False}
-    assert mqtt.all("dairy/event") == []
+    # The manual's sample values have an entry in the controller's own log.
+    assert [event for event in mqtt.all("dairy/event") if event["type"] != "alarm_logged"] == []
 
 
 @pytest.mark.parametrize("echo", [True, False], ids=["declared", "noticed"])

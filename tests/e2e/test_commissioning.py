@@ -72,7 +72,7 @@ def test_scan_finds_devices_without_writing_and_its_settings_work(site, broker, 
         {"address": 5, "model": "twm3", "product_code": "TWM3TPUR", "revision": "001"},
         {"address": 9, "model": None, "product_code": "OTHER", "revision": "001"},
     ]
-    assert {request[1] for request in line.requests} == {0x2B}
+    assert {request[1] for request in line.requests} == {0x2B, 0x03}
     assert "\x1b" not in done.stderr
 
     written = config.read_text()

@@ -40,6 +40,7 @@ def test_every_register_reads_as_the_manual_says(site, broker, mqtt, manual):
         )
         if row.min is not None:
             assert (point["min"], point["max"]) == (row.min, row.max), row
+    assert points.pop("no_reading")["register"] is None
     listed_bits = {(register, bit): name for register, names in manual.bits.items() for bit, name in names.items()}
     assert {(point["register"], point["bit"]): name for name, point in points.items()} == listed_bits
     assert not re.search(r"\.\d{4}", "".join(message.text for message in mqtt.heard))

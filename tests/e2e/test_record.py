@@ -66,10 +66,49 @@ def test_the_report_has_the_days_figures_the_gap_and_the_alarms(run):
         "2026-10-26 11:00 CET",
         "1 h 00 min",
         "-7.2 °C",
+        "nobody",
     ] in rows
-    assert ["Old (E9)", "2026-10-01 10:00 CEST", "not ended", "", ""] in rows
+    assert ["2026-10-26 10:00 CET", "1 h 00 min", "-7.2 °C", "unknown", "nobody", ""] in rows
+    assert ["2026-10-26 15:00 CET", "2026-10-26 17:00 CET", "2 h 00 min"] in rows
+    assert ["Old (E9)", "2026-10-01 10:00 CEST", "not ended", "", "", "nobody"] in rows
     assert [page.count(f'class="{part}"') for part in ("gap", "mean", "limit")] == [1, 2, 2]
     assert not re.search(r"<script|<b>|https?:|src=", page)
+
+
+def test_a_time_of_day_zooms_in_and_takes_both_of_a_repeated_hour(run):
+    rows = table(
+        run("export", "--from", "2026-10-25 02:30", "--to", "2026-10-25T02:45", "--local-times", "--semicolons"), ";"
+    )
+    assert [(row["time"], row["utc_offset"]) for row in (rows[0], rows[-1])] == [
+        ("2026-10-25 02:30:00", "2"),
+        ("2026-10-25 02:40:00", "1"),
+    ]
+    page = run("report", "--from", "26.10.2026 9:00", "--to", "26.10.2026 12:00", "--language", "IT").stdout
+    assert "da 26/10/2026 09:00 CET a 26/10/2026 12:00 CET" in page and "Allarme di massima temperatura (EH)" in page
+    assert "removed" not in page
+
+
+@pytest.mark.parametrize(
+    "zone, spring, autumn",
+    [("Europe/Rome", "2026-03-29", "2025-10-26"), ("Australia/Sydney", "2025-10-05", "2026-04-05")],
+)
+def test_a_period_over_a_years_end_and_both_changes_of_the_clocks_has_no_gap(site, zone, spring, autumn):
+    with Record(site.journal) as record:
+        record.readings([record.series("freezer")], range(epoch("2025-09-29T00:00Z"), epoch("2026-05-02T00:00Z"), 300))
+    config = ["--config", site.settings("mqtt://localhost", bus("/dev/null", {"freezer": 1}))]
+    page = pego2mqtt("report", *config, "--from", "2025-10", "--to", "2026-04", TZ=zone).stdout
+    assert page.count("<td>100%</td>") == 212 and 'class="gap"' not in page
+    for day, hours in ((spring, 23), (autumn, 25), ("2025-12-31", 24), ("2026-01-01", 24)):
+        assert len(table(pego2mqtt("export", *config, "--from", day, "--to", day, TZ=zone))) == hours * 12
+
+
+def test_the_released_columns_keep_their_place(run):
+    assert run("export").stdout.startswith(
+        "time,device,label,point,unit,min,mean,max,low_limit,high_limit,seconds_outside,"
+    )
+    assert run("export", "events").stdout.startswith(
+        "time,device,label,type,key,code,severity,text,duration,peak,old,new,source,reason,id,"
+    )
 
 
 def test_wrong_arguments_are_named_and_nothing_is_overwritten(run, site):

@@ -5,7 +5,7 @@ import sqlite3
 from contextlib import closing
 
 from harness.manuals import ECP202
-from harness.process import ROOT, pego2mqtt
+from harness.process import PATIENCE, PROGRAM, ROOT, pego2mqtt
 from harness.site import bus
 
 STORED = ROOT / "tests" / "stored"
@@ -70,9 +70,35 @@ def test_the_migration_of_a_version_1_journal_keeps_every_row(site, broker, mqtt
     gateway = site.gateway(broker, bus(site.scripted_line({1: ECP202}).port, {"freezer": 1}))
     mqtt.event("freezer", type="alarm_cleared")
     gateway.stop()
-    assert query(site, "PRAGMA user_version") == [(2,)]
+    assert query(site, "PRAGMA user_version") == [(3,)]
     for table, columns in tables.items():
         assert set() < set(before[table]) <= set(query(site, f"SELECT {columns} FROM {table}"))
+
+
+def test_a_kill_at_any_write_of_the_migration_loses_nothing(site, broker):
+    config = site.settings(broker.url, bus("/dev/null", {"freezer": 1}))
+    load_journal(site, "journal-1.sql")
+    original, before, versions = site.journal.read_bytes(), exported(site, "readings") + exported(site, "events"), set()
+    for write in range(1, 100, 2):
+        for file in site.journal.parent.iterdir():
+            file.unlink()
+        site.journal.write_bytes(original)
+        kill = ["-f", "-o", "/dev/null", "-e", "trace=pwrite64", "-e", f"inject=pwrite64:signal=KILL:when={write}"]
+        site.process("strace", *kill, PROGRAM, "run", "--config", config).process.wait(PATIENCE)
+        versions |= set(query(site, "PRAGMA user_version"))
+        assert query(site, "PRAGMA integrity_check") == [("ok",)]
+        assert (exported(site, "readings") + exported(site, "events")).startswith(before)
+        if (3,) in versions:
+            break
+    assert write > 10 and versions == {(1,), (3,)}
+
+
+def test_the_migration_remembers_which_alarms_the_release_saw(site, broker, mqtt):
+    load_journal(site, "journal-1.sql")
+    gateway = site.gateway(broker, bus("/dev/null", {"freezer": 1}))
+    mqtt.latest("freezer/availability", "offline")
+    gateway.stop()
+    assert "high_temperature" in json.loads(query(site, "SELECT memory FROM memories")[0][0])["log"]["last_raised"]
 
 
 def test_a_version_1_journal_is_exported_as_it_is(site):

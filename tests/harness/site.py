@@ -22,7 +22,9 @@ def bus(port, devices, **settings):
     text = "[[bus]]\n" + toml_lines({"port": str(port), **paces, **settings})
     for name, device in devices.items():
         details = device if isinstance(device, dict) else {"address": device}
-        text += "[[bus.device]]\n" + toml_lines({"name": name, **details})
+        plain = {key: value for key, value in details.items() if key != "limit"}
+        text += "[[bus.device]]\n" + toml_lines({"name": name, **plain})
+        text += "".join("[[bus.device.limit]]\n" + toml_lines(limit) for limit in details.get("limit", []))
     return text
 
 

@@ -3,11 +3,6 @@
 #include "mqtt/reasons.hpp"
 
 namespace pego::test {
-namespace {
-
-const Period all_time{{}, std::chrono::sys_days{std::chrono::days{100'000}}};
-
-}  // namespace
 
 struct Site::Process {
     struct WatchedOutbox : Outbox {

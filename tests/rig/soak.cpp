@@ -234,11 +234,12 @@ private:
             told.offline = type == "offline";
             told.last_offline = now();
         } else if (type == "alarm_raised") {
-            require(was_true(address, key, true, 24h), "a false alarm: {}", dump(event));
+            require(key == "no_reading" || was_true(address, key, true, 24h), "a false alarm: {}", dump(event));
             told.standing.emplace(key, now());
         } else if (type == "alarm_cleared") {
             const auto longest = now() - told.earliest_begin[key];
-            require(event.at("duration").is_null() || 1s * event.at("duration").get<std::int64_t>() <= longest + 6s,
+            require(key == "no_reading" || event.at("duration").is_null() ||
+                        1s * event.at("duration").get<std::int64_t>() <= longest + 6s,
                     "a duration that is too long: {}", dump(event));
             told.standing.erase(key);
         } else if (type == "parameter_changed") {
@@ -270,7 +271,8 @@ private:
             const bool stands =
                 levels[2] == "alarms" && value == true &&
                 (last_alarms.is_null() || last_alarms[key] == true || told_[address].standing.contains(key));
-            if (!value.is_null() && !stands && !contains(std::array{"time", "any", "active", "clock"}, key)) {
+            if (!value.is_null() && !stands &&
+                !contains(std::array{"time", "any", "active", "clock", "no_reading"}, key)) {
                 ++result_.values_checked;
                 require(was_true(address, key, value, levels[2] == "parameters" ? 15min : 2min), "{} has {} = {}",
                         topic, key, dump(value));
@@ -284,9 +286,12 @@ private:
             Told& told = told_[address];
             for (const auto& [key, since] : truth.alarm_on_since) {
                 const Instant minute_began = std::max({since, reachable_since_, told.last_offline});
-                if (now() - minute_began >= 1min) {
+                // One that is shown as unknown becomes no_reading, at the first poll after a minute.
+                const bool is_unknown = told.last_alarms.is_object() && told.last_alarms.value(key, Json()).is_null();
+                if (now() - minute_began >= (is_unknown ? 70s : 60s)) {
                     result_.alarms_checked += now() - minute_began < 1min + 1s ? 1 : 0;
-                    require(told.offline || told.standing.contains(key), "{} of unit {} is untold", key, address);
+                    require(told.offline || told.standing.contains(key) || told.standing.contains("no_reading"),
+                            "{} of unit {} is untold", key, address);
                 }
             }
         }
@@ -320,6 +325,11 @@ private:
                 require(point.role != Role::alarm || told.standing.contains(point.key) == (truth == true),
                         "the events of {} of unit {} end wrongly", point.key, address);
             }
+            const auto is_unread = [&](const Point& point) {
+                return point.role == Role::measurement && !is_known(unit.decoder().value(point));
+            };
+            require(!told.standing.contains("no_reading") || std::ranges::any_of(unit.profile().points, is_unread),
+                    "no_reading stands on unit {} without cause", address);
             std::erase_if(told.earliest_begin, [&](const auto& alarm) { return !told.standing.contains(alarm.first); });
         }
     }

@@ -136,7 +136,7 @@ TEST_F(JournalFile, ADamagedFileIsSetAsideAndNeverDeleted) {
 }
 
 TEST_F(JournalFile, OneFromANewerReleaseIsLeftUntouched) {
-    open_journal_for_writing(settings.file).execute("PRAGMA user_version = 3");
+    open_journal_for_writing(settings.file).execute("PRAGMA user_version = 99");
     const std::string before = contents(settings.file);
     {
         Running running{settings};

@@ -42,7 +42,8 @@ TEST(GatewayLog, HasEveryWriteAndEndsOnWhetherADeviceIsOnline) {
         site.run_for(100ms);
         site.send("1/set/standby", "off");
         site.run_for(100ms);
-        EXPECT_THAT(site.log, ElementsAre("1: standby set to true.", "1: standby set to false."));
+        EXPECT_THAT(site.log, ElementsAre("1: Put in stand-by by command.", "1: standby set to true.",
+                                          "1: Taken out of stand-by by command.", "1: standby set to false."));
 
         site.plant.set_powered(1, false);
         site.run_for(6s);

@@ -230,6 +230,14 @@ TEST(DuplicateGuard, AStrayAnswerBehindACopyIsNotAskedForWhileItsOwnCopyMayCome)
     EXPECT_EQ(guard.judge({1280, 3}, Words{{0, 0, 0}}, true, now, now), DuplicateGuard::Verdict::hold_off);
 }
 
+TEST(PassingRefusals, AtTheVeryStartDoNotHideTheMapForGood) {
+    Rig rig{{"umidms03-rev18"}};
+    refuse_for(rig, 30s, 3, reads(1, profile("umidms03-rev18").map_test->address));
+    rig.run_for(2min);
+    EXPECT_NE(rig.reported<Identified>().at(0).profile, &profile("umidms03-rev18"));
+    EXPECT_EQ(rig.reported<Identified>().back().profile, &profile("umidms03-rev18"));
+}
+
 TEST(PassingRefusals, ThatHideTheMapDoNotHideItForGood) {
     Rig rig{{"umidms03-rev18"}};
     rig.warm_up();
@@ -237,23 +245,6 @@ TEST(PassingRefusals, ThatHideTheMapDoNotHideItForGood) {
     rig.run_for(2min);
     EXPECT_NE(rig.reported<Identified>().at(0).profile, &profile("umidms03-rev18"));
     EXPECT_EQ(rig.reported<Identified>().back().profile, &profile("umidms03-rev18"));
-}
-
-TEST(UnreadableAlarms, TakeTheDeviceOfflineUntilTheyCanBeRead) {
-    const auto reads_alarms = [](const Request& request) {
-        const auto* read = std::get_if<ReadRegisters>(&request.operation);
-        return read && read->span.contains(1282);
-    };
-    for (const int code : {0, 2, 3, 4}) {
-        Rig rig{{"ecp202"}};
-        rig.warm_up();
-        code == 0 ? rig.drop_replies(100'000, reads_alarms) : refuse_for(rig, 1h, code, reads_alarms);
-        EXPECT_LE(rig.run_until([&] { return !rig.is_online(1); }), 55s) << code;
-        rig.run_for(10min);
-        EXPECT_THAT(rig.reported<PresenceChanged>(), ElementsAre(Field(&PresenceChanged::reason, HasSubstr("alarms"))));
-        rig.fault = nullptr;
-        EXPECT_LE(rig.run_until([&] { return rig.is_online(1); }), 40s) << code;
-    }
 }
 
 TEST(SwappedUnits, WithNoMissAreFoundByTheRoutineCheck) {

@@ -122,7 +122,7 @@ void CommandJob::begin_change(const Poller& poller, const Now& now) {
     const bool reads_back = !is_clock && point.type != PointType::action;
     attempt_ = {.count_before = device.count(witness_of(point, *profile_)),
                 .expected_word = reads_back ? intended.get(point.address) : std::nullopt};
-    if (point.is_setting()) {
+    if (point.is_setting() || point.key == "standby") {
         device_->report(now, Writing{origin_, &point, device.value(point), Decoder{*profile_, intended}.value(point)});
     }
 }

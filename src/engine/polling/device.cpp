@@ -273,8 +273,7 @@ void Device::adopt(const std::optional<Identified>& identified, const Now& now) 
     if (identified->profile) {
         poller_.emplace(*identified->profile, *bus_, slot_, now.instant, report_);
         identity_.emplace(*identified, slot_, bus_->devices.size(), identify_cost_, now.instant);
-        // Where a map has fitted before, even refusals that seem to decide that none does may be a passing fault.
-        constexpr int second_opinions = 5;
+        // Even refusals that seem to decide that no map fits may be a passing fault.
         second_opinions_left_ = identified->problem.empty() ? second_opinions : std::max(second_opinions_left_ - 1, 0);
         const bool is_unsure =
             identification_.is_inconclusive() || (!identified->problem.empty() && second_opinions_left_ > 0);
@@ -289,11 +288,6 @@ void Device::adopt(const std::optional<Identified>& identified, const Now& now) 
 void Device::update_presence(const Now& now) {
     if (poller_->has_polled() && !poller_->has_live_data()) {
         go_offline(fmt::format("It answers, but not with the registers of a {}.", poller_->profile().model), now);
-        not_before_ = now.instant + second_look_delay;
-        return;
-    }
-    if (poller_->has_polled() && alarm_sight_.is_lost(*poller_, presence_ == Presence::offline, now.instant)) {
-        go_offline("It answers, but its alarms cannot be read.", now);
         not_before_ = now.instant + second_look_delay;
         return;
     }

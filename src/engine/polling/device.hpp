@@ -4,7 +4,6 @@
 #include <span>
 
 #include "domain/stats.hpp"
-#include "engine/polling/alarm_sight.hpp"
 #include "engine/polling/duplicate_guard.hpp"
 #include "engine/polling/identification.hpp"
 #include "engine/polling/identity_watch.hpp"
@@ -108,7 +107,6 @@ private:
     Duration identify_cost_{};
     std::optional<Poller> poller_;
     std::optional<IdentityWatch> identity_;  // along with poller_
-    AlarmSight alarm_sight_;
     std::optional<Presence> presence_;
     std::string offline_reason_;
     bool untried_ = true;
@@ -118,7 +116,8 @@ private:
     int silences_in_a_row_ = 0;     // after short time-outs too, but no garbled reply
     Instant silent_since_ = never;  // while it is not yet given up
     Instant not_before_;
-    int second_opinions_left_ = 0;
+    static constexpr int second_opinions = 5;
+    int second_opinions_left_ = second_opinions;
     Instant identify_again_at_ = never;
 
     Counters counters_;

@@ -174,9 +174,6 @@ void Poller::refused(Span span, Refusal refusal, const Now& now) {
         refused_.push_back(span);
     } else {
         unreadable_.add(span);
-        if (refusal.code == illegal_address || refusal.code == illegal_value) {
-            denied_.add(span);
-        }
         forget(span, now);
         report_(now, Notice{"refused", fmt::format("register {} is refused{}. Its points are null until it answers.",
                                                    span.first, may_pass ? "" : ", probably by older firmware")});

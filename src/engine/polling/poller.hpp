@@ -54,7 +54,6 @@ public:
     const Registers& registers() const { return registers_; }
     const Addresses& unreadable() const { return unreadable_; }
     bool has_answered(Span span) const { return answered_.covers(span); }
-    bool firmware_may_lack(int address) const { return denied_.contains(address); }
     // Whether something that was asked for has yet to be read, or given up.
     bool is_reading() const;
     bool is_mid_poll(const LateReplyGuard& guard, Instant now) const;
@@ -129,7 +128,6 @@ private:
     Addresses answered_;         // at some time
     Addresses awaited_;          // the state is held back until these have been read
     Addresses unreadable_;       // refused one by one
-    Addresses denied_;           // of those, at any time, the ones that the device said it does not have
     std::vector<Span> refused_;  // refused as a whole, for a reason not yet pinned to a register
     Instant first_refusal_ = never;
     Instant retry_refused_at_ = never;

@@ -1,0 +1,91 @@
+#include "config/limits.hpp"
+
+#include <fmt/format.h>
+
+namespace pego {
+
+const Point* measurement_of(const LimitSettings& limit, const Profile& profile) {
+    if (limit.point.empty()) {
+        const auto first = std::ranges::find(profile.points, Role::measurement, &Point::role);
+        return first == profile.points.end() ? nullptr : &*first;
+    }
+    const Point* point = profile.find(limit.point);
+    return point && point->role == Role::measurement && point->type == PointType::number ? point : nullptr;
+}
+
+bool can_be_crossed(double threshold, bool is_upper, const Scale& scale) {
+    return is_upper ? threshold >= scale.min && threshold < scale.max : threshold > scale.min && threshold <= scale.max;
+}
+
+bool is_excluded(const Point& measurement, const Profile& profile, const Decoder& device) {
+    return std::ranges::any_of(measurement.null_when, [&](const Condition& condition) {
+        return device.holds(condition) == true && profile.point(condition.key)->is_setting();
+    });
+}
+
+std::vector<LimitAlarm> limit_alarms(const DeviceSettings& device, const Profile& profile) {
+    std::vector<LimitAlarm> all;
+    for (const LimitSettings& limit : device.limits) {
+        const Point* measurement = measurement_of(limit, profile);
+        for (const bool is_upper : {true, false}) {
+            const std::optional<double> threshold = is_upper ? limit.high : limit.low;
+            if (!measurement || !threshold) {
+                continue;
+            }
+            const char* side = is_upper ? "above" : "below";
+            Point alarm{.key = fmt::format("{}_{}_limit", measurement->key, side),
+                        .name = fmt::format("{} {} limit", measurement->name, side),
+                        .role = Role::alarm,
+                        .type = PointType::boolean,
+                        .severity = limit.severity};
+            const auto has_its_key = [&](const LimitAlarm& other) { return other.alarm.key == alarm.key; };
+            if (!profile.point(alarm.key) && std::ranges::none_of(all, has_its_key)) {
+                all.push_back({std::move(alarm), measurement, is_upper, *threshold, limit.delay});
+            }
+        }
+    }
+    return all;
+}
+
+const Point& no_reading_alarm() {
+    static const Point alarm{.key = "no_reading",
+                             .name = "No reading",
+                             .role = Role::alarm,
+                             .type = PointType::boolean,
+                             .severity = Severity::critical};
+    return alarm;
+}
+
+std::vector<Point> site_alarms(const DeviceSettings& device, const Profile& profile) {
+    std::vector<Point> alarms;
+    for (LimitAlarm& limit : limit_alarms(device, profile)) {
+        alarms.push_back(std::move(limit.alarm));
+    }
+    if (!profile.point(no_reading_alarm().key)) {
+        alarms.push_back(no_reading_alarm());
+    }
+    return alarms;
+}
+
+LimitsInForce limits_in_force(const DeviceSettings& device, const Profile& profile, const Decoder& decoder,
+                              const Point& measurement) {
+    LimitsInForce limits;
+    const auto fill = [](std::optional<LimitInForce>& side, std::optional<double> value, bool is_sites) {
+        if (!side && value) {
+            side = {*value, is_sites};
+        }
+    };
+    for (const LimitSettings& limit : device.limits) {
+        if (measurement_of(limit, profile) == &measurement) {
+            fill(limits.low, limit.low, true);
+            fill(limits.high, limit.high, true);
+        }
+    }
+    if (const auto& own = profile.temperature_alarm; own && own->measurement == measurement.key) {
+        fill(limits.low, as_number(decoder.value(own->low_limit)), false);
+        fill(limits.high, as_number(decoder.value(own->high_limit)), false);
+    }
+    return limits;
+}
+
+}  // namespace pego

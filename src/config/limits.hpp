@@ -1,0 +1,45 @@
+#pragma once
+
+#include "config/settings.hpp"
+#include "profile/decode.hpp"
+
+// What the site's own limits mean for a device of a known model.
+namespace pego {
+
+// One side of one limit.
+struct LimitAlarm {
+    Point alarm;
+    const Point* measurement;
+    bool is_upper;
+    double threshold;
+    Duration delay;
+
+    bool is_crossed_by(double value) const { return is_upper ? value > threshold : value < threshold; }
+};
+
+// Null if the model has no such measurement.
+const Point* measurement_of(const LimitSettings& limit, const Profile& profile);
+// Whether a probe with this scale can read on both sides of `threshold`.
+bool can_be_crossed(double threshold, bool is_upper, const Scale& scale);
+// Whether a setting of the device says that this probe is not there.
+bool is_excluded(const Point& measurement, const Profile& profile, const Decoder& device);
+
+std::vector<LimitAlarm> limit_alarms(const DeviceSettings& device, const Profile& profile);
+const Point& no_reading_alarm();
+// The alarms that the gateway raises itself, as points without a register.
+std::vector<Point> site_alarms(const DeviceSettings& device, const Profile& profile);
+
+struct LimitInForce {
+    double value;
+    bool is_sites;
+};
+struct LimitsInForce {
+    std::optional<LimitInForce> low;
+    std::optional<LimitInForce> high;
+};
+
+// For each side, the site's own limit where it is set, and else the controller's, even one at the end of its range.
+LimitsInForce limits_in_force(const DeviceSettings& device, const Profile& profile, const Decoder& decoder,
+                              const Point& measurement);
+
+}  // namespace pego
