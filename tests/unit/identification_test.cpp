@@ -94,7 +94,9 @@ TEST(Identification, WhenNeitherMapFitsTheDisputedRegistersAreLeftAlone) {
     EXPECT_EQ(rig.value(1, "room_humidity"), Value{74});
     for (const Rig::Exchange& exchange : rig.exchanges) {
         const auto* read = std::get_if<ReadRegisters>(&exchange.request.operation);
-        EXPECT_FALSE(read != nullptr && read->span.overlaps({793, 12}));
+        // The two questions that tell the maps apart are asked a few more times.
+        const bool is_question = read != nullptr && (read->span == Span{799, 1} || read->span == Span{804, 1});
+        EXPECT_FALSE(read != nullptr && !is_question && read->span.overlaps({793, 12}));
     }
 }
 
@@ -108,6 +110,20 @@ TEST(Identification, ASwappedUnitIsIdentifiedAnew) {
     rig.run_for(15s);
     EXPECT_EQ(map_found(rig), "nano4ck");
     EXPECT_EQ(rig.value(1, "evaporator_temperature"), Value{-4});
+}
+
+TEST(Identification, ARunOfStrayRefusalsDoesNotChooseTheOlderMap) {
+    Rig rig{{"umidms03-rev18"}};
+    int refusals_left = 8;
+    rig.fault = [&](const Request& request, Rig::Delivery reply) {
+        if ((reads(1, 804)(request) || reads(1, 799)(request)) && refusals_left-- > 0) {
+            reply.bytes = exception_frame(request, illegal_address);
+        }
+        return std::vector{reply};
+    };
+    rig.run_for(5s);
+    EXPECT_EQ(rig.reported<Identified>().size(), 1U);
+    EXPECT_EQ(map_found(rig), "umidms03-rev18");
 }
 
 }  // namespace

@@ -9,6 +9,8 @@ namespace {
 
 // Controllers skip a reply now and then, so one silence does not show that a question is never answered.
 constexpr int silences_to_move_on = 3;
+// With one read in four refused at random, a wrong map is then chosen once in a million times.
+constexpr int verdicts_from_refusals = 5;
 
 }  // namespace
 
@@ -117,14 +119,16 @@ std::optional<Identified> Identification::test_next_map() {
     return std::nullopt;
 }
 
-// A refusal may be a passing fault, so it counts only if it comes again after a read that was answered.
+// A refusal may be a passing fault, so it counts only if it keeps coming between reads that are answered.
 std::optional<Identified> Identification::conclude_map_tests(const Profile* map) {
     if (!first_verdict_ && (map || !inconclusive_)) {
         first_verdict_ = map;
+    }
+    const bool agrees = first_verdict_ == map;
+    if (agrees && ++agreeing_verdicts_ < verdicts_from_refusals) {
         step_ = Step::control_read;
         return std::nullopt;
     }
-    const bool agrees = first_verdict_ == map;
     inconclusive_ = inconclusive_ || !agrees;
     return settle_map(agrees ? map : nullptr);
 }

@@ -46,6 +46,7 @@ private:
     std::string model_;
     std::vector<const Profile*> untested_maps_;
     std::optional<const Profile*> first_verdict_;  // that rests on a refusal; null for "none fits"
+    int agreeing_verdicts_ = 0;
 };
 
 // A read that any living device answers, if only with a refusal. `model` may be empty.
