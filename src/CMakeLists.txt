@@ -25,6 +25,7 @@ endfunction()
 
 # These know nothing of PEGO, the settings file or the journal.
 pego_library(support)
+pego_library(program USES support)
 pego_library(tomlfile USES support LINKS tomlplusplus::tomlplusplus)
 pego_library(modbus USES support LINKS PkgConfig::libmodbus)
 pego_library(mqtt USES support LINKS PahoMqttCpp::paho-mqttpp3)
@@ -49,7 +50,7 @@ pego_library(client USES support mqtt interface)
 pego_library(simulator USES support modbus profile)
 pego_library(commissioning USES support tomlfile modbus profile config domain engine engine/polling engine/commands)
 pego_library(cli USES support config client report commissioning)
-pego_library(app USES support mqtt profile config interface language engine/polling report gateway simulator commissioning cli)
+pego_library(app USES support program mqtt profile config interface language engine/polling report client gateway simulator commissioning cli)
 
 add_executable(pego2mqtt app/main.cpp)
 target_link_libraries(pego2mqtt PRIVATE pego_app CLI11::CLI11)

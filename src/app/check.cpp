@@ -133,9 +133,12 @@ Json forecasts_json(const Settings& settings) {
 }  // namespace
 
 ExitCode run(const CheckOptions& options) {
+    if (!options.has.empty()) {
+        return lacks_section(options.config, options.has) ? exit_failed : exit_ok;
+    }
     try {
         const Settings settings = read_settings(options.config);
-        with_credentials(settings.mqtt);
+        check_credentials(settings);
         if (options.json) {
             std::cout << dump({{"ok", true},
                                {"errors", Json::array()},
@@ -145,7 +148,9 @@ ExitCode run(const CheckOptions& options) {
                       << '\n';
         } else {
             std::cout << paint("The settings are valid.", Ink::green) << '\n';
-            print_forecasts(settings);
+            if (!settings.buses.empty()) {
+                print_forecasts(settings);
+            }
             for (const std::string& advice : limit_advice(settings)) {
                 std::cout << paint("Warning: ", Ink::yellow) << advice << '\n';
             }

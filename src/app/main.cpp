@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "app/subcommands.hpp"
-#include "cli/logging.hpp"
+#include "program/logging.hpp"
 #include "support/error.hpp"
 
 namespace pego {
@@ -113,10 +113,25 @@ private:
                         "Rewritten every 5 s while every bus loop is alive")
             ->type_name("FILE");
 
+        auto [notify, notifier] =
+            add<NotifyOptions>("notify", "Send alarms to phones, by e-mail or to a webhook", "--test");
+        add_config(notify, notifier.config);
+        notify.add_flag("--test", notifier.test, "Only send a message to each recipient, and print each outcome");
+        notify.add_option("--health-file", notifier.health_file, "Rewritten every 5 s")->type_name("FILE");
+
+        auto [web, page] =
+            add<WebOptions>("web", "Serve the rooms to browsers and to Prometheus", "--config pego2mqtt.toml");
+        add_config(web, page.config);
+        web.add_option("--health-file", page.health_file, "Rewritten every 5 s")->type_name("FILE");
+
         auto [check, check_options] = add<CheckOptions>(
             "check", "Report every mistake in the settings, and each line's load", "--config pego2mqtt.toml");
         add_config(check, check_options.config);
         add_json(check, check_options.json);
+        check
+            .add_option("--has", check_options.has,
+                        "Only exit with 1 if the settings lack this section, as systemd asks")
+            ->check(CLI::IsMember({"bus", "notify", "web"}));
 
         auto [watch, watch_options] = add<WatchOptions>(
             "watch", "Show a live table of all devices and alarms, from MQTT", "--url mqtt://localhost:1883");
@@ -215,18 +230,5 @@ private:
 }  // namespace pego
 
 int main(int count, char** arguments) {
-    try {
-        const int code = pego::CommandLine{}.execute(count, arguments);
-        if (!std::cout.flush()) {
-            std::cerr << "The output could not be written. Is the disk full?\n";
-            return pego::exit_failed;
-        }
-        return code;
-    } catch (const pego::InputError& error) {
-        std::cerr << error.what() << '\n';
-        return pego::exit_bad_input;
-    } catch (const std::exception& error) {
-        std::cerr << error.what() << '\n';
-        return pego::exit_failed;
-    }
+    return pego::exit_code_of([&] { return pego::CommandLine{}.execute(count, arguments); });
 }

@@ -3,15 +3,20 @@
 #include <csignal>
 
 #include "app/subcommands.hpp"
-#include "cli/logging.hpp"
 #include "config/credentials.hpp"
 #include "config/settings_reader.hpp"
 #include "gateway/gateway.hpp"
+#include "program/logging.hpp"
+#include "support/error.hpp"
 
 namespace pego {
 
 ExitCode run(const RunOptions& options) {
     Settings settings = read_settings(options.config);
+    if (settings.buses.empty()) {
+        throw InputError{options.config +
+                         ": there is no bus: add a [[bus]] with a port, and a [[bus.device]] for each device."};
+    }
     settings.mqtt = with_credentials(settings.mqtt);
     use_log_level_from_settings(settings.log_level);
     // A closed connection or a file at its size limit is an error to handle, not a reason to die.

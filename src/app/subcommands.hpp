@@ -6,14 +6,9 @@
 
 #include "cli/record.hpp"
 #include "cli/target.hpp"
+#include "program/program.hpp"
 
 namespace pego {
-
-enum ExitCode : int {
-    exit_ok = 0,
-    exit_failed = 1,     // the port, the device or the disk did not do what was asked
-    exit_bad_input = 2,  // an argument or a file is wrong; nothing was done
-};
 
 // Each subcommand has its options here and its code in the file of its name. Each may throw InputError.
 
@@ -22,6 +17,17 @@ struct RunOptions {
     std::string health_file;
 };
 ExitCode run(const RunOptions& options);
+
+// These two have executables of their own: see notify/main.cpp and web/main.cpp.
+struct NotifyOptions : CompanionOptions {};
+inline ExitCode run(const NotifyOptions& options) {
+    hand_over_to("notify", options);
+}
+
+struct WebOptions : CompanionOptions {};
+inline ExitCode run(const WebOptions& options) {
+    hand_over_to("web", options);
+}
 
 struct SimulateOptions {
     std::vector<std::string> devices;
@@ -35,6 +41,7 @@ ExitCode run(const SimulateOptions& options);
 
 struct CheckOptions {
     std::string config;
+    std::string has;
     bool json = false;
 };
 ExitCode run(const CheckOptions& options);

@@ -7,11 +7,10 @@
 #include "app/subcommands.hpp"
 #include "cli/terminal.hpp"
 #include "cli/watch_board.hpp"
+#include "client/observer.hpp"
 #include "config/credentials.hpp"
 #include "config/settings_reader.hpp"
-#include "mqtt/broker_link.hpp"
 #include "support/error.hpp"
-#include "support/mailbox.hpp"
 #include "support/stop_signals.hpp"
 #include "support/text.hpp"
 
@@ -31,7 +30,7 @@ MqttSettings broker_to_watch(const WatchOptions& options) {
         throw InputError{"--base-topic must name one gateway: it cannot hold + or #."};
     }
     // With the daemon's own id, watching would throw the daemon off the broker.
-    mqtt.client_id = fmt::format("pego2mqtt-watch-{}-{}", ::getpid(), read_clocks().wall.time_since_epoch().count());
+    mqtt.client_id = unique_client_id("watch");
     return with_credentials(mqtt);
 }
 
@@ -67,28 +66,21 @@ ExitCode run(const WatchOptions& options) {
     std::signal(SIGPIPE, SIG_IGN);
     prepare_mqtt_library();
     const StopSignals signals;
-    Picture picture{mqtt.base_topic};
-    Mailbox<Message> inbox;
-    BrokerLink broker{mqtt,
-                      std::nullopt,
-                      picture.subscriptions(),
-                      {.received = [&](Message message) { inbox.post(std::move(message)); },
-                       .delivered = [](std::int64_t) {},
-                       .connection_changed = [](std::optional<Instant>) {}}};
-    broker.start();
+    Observer observer{mqtt, {mqtt.base_topic}};
+    const Picture& picture = observer.picture();
 
     Screen screen{is_terminal(stdout) && !options.json};
     const Instant end = options.seconds ? steady_now() + from_seconds(*options.seconds) : never;
     bool ever_connected = false;
-    while (std::cout && steady_now() < end && !signals.wait(std::min(end, steady_now() + 500ms))) {
-        for (const Message& message : inbox.take(Instant::min())) {
-            picture.absorb(message);
+    Instant next_showing = steady_now() + 500ms;
+    while (std::cout && steady_now() < end && !signals.wait(steady_now())) {
+        observer.take(std::min(end, next_showing));
+        ever_connected = ever_connected || picture.is_connected();
+        if (steady_now() >= std::min(end, next_showing)) {
+            next_showing = steady_now() + 500ms;
+            screen.show(options.json ? dump(board_json(picture)) + "\n" : board_text(picture, mqtt.base_topic));
         }
-        picture.set_connected(broker.is_connected());
-        ever_connected = ever_connected || broker.is_connected();
-        screen.show(options.json ? dump(board_json(picture)) + "\n" : board_text(picture, mqtt.base_topic));
     }
-    broker.close(steady_now() + 1s);
     return ever_connected ? exit_ok : exit_failed;
 }
 

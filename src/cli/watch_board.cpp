@@ -58,7 +58,7 @@ std::string board_text(const Picture& picture, const std::string& base_topic) {
     if (!picture.is_connected()) {
         return "Waiting for the broker.\n";
     }
-    const SitePicture& site = picture.site();
+    const SitePicture& site = picture.sites().at(base_topic);
     Table table{{"Device", "Readings", "Setpoint", "Active", "Alarms"}};
     for (const auto& [name, device] : site.devices) {
         const std::string label = shown(site.label_of(name));
@@ -79,16 +79,16 @@ std::string board_text(const Picture& picture, const std::string& base_topic) {
 }
 
 Json board_json(const Picture& picture) {
+    const SitePicture& site = picture.sites().begin()->second;
     Json devices = Json::object();
-    for (const auto& [name, device] : picture.site().devices) {
+    for (const auto& [name, device] : site.devices) {
         const auto state = device.state();
         const bool is_heard_of = device.availability != Availability::unknown;
         devices[name] = {{"availability", is_heard_of ? Json(name_of(device.availability)) : Json()},
                          {"state", state ? json_of(*state) : Json()},
-                         {"alarms", device.alarms ? json_of(*device.alarms) : Json()}};
+                         {"alarms", parse_object(device.alarms_payload).value_or(Json())}};
     }
-    return {{"gateway", name_of(picture.is_connected() ? picture.site().availability : Availability::unknown)},
-            {"devices", devices}};
+    return {{"gateway", name_of(site.availability)}, {"devices", devices}};
 }
 
 }  // namespace pego

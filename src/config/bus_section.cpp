@@ -146,7 +146,7 @@ std::vector<BusSettings> read_bus_sections(TomlTable root, const Catalog& catalo
         }
         buses.push_back(std::move(bus));
     }
-    if (buses.empty() && root.kind("bus") != TomlKind::table) {
+    if (buses.empty() && needs_a_bus(root) && root.kind("bus") != TomlKind::table) {
         root.reject({}, "there is no bus: add a [[bus]] with a port, and a [[bus.device]] for each device.");
     }
     return buses;

@@ -40,4 +40,8 @@ MqttSettings with_credentials(MqttSettings mqtt) {
     return mqtt;
 }
 
+void check_credentials(const Settings& settings) {
+    with_credentials(settings.mqtt);
+}
+
 }  // namespace pego

@@ -8,4 +8,7 @@ namespace pego {
 // checked. Apart from reading the settings, so that a report needs no access to secrets. Throws InputError.
 MqttSettings with_credentials(MqttSettings mqtt);
 
+// Reads every secret and certificate that the settings name, for `check`. Throws InputError.
+void check_credentials(const Settings& settings);
+
 }  // namespace pego

@@ -11,6 +11,11 @@ std::vector<BusSettings> read_bus_sections(TomlTable root, const Catalog& catalo
 // `model` may be empty.
 std::vector<LimitSettings> read_limit_sections(TomlTable device, const std::string& model, const Catalog& catalog);
 
+// The other programs can run without the gateway.
+bool needs_a_bus(TomlTable root);
+// The key `sites`: base topics, in which + may stand for a level.
+std::vector<std::string> read_sites(TomlTable table, const std::string& base_topic);
+
 // Empty if the key is absent.
 std::filesystem::path read_path(TomlTable table, std::string_view key, const std::filesystem::path& folder);
 // The leading levels of a topic.

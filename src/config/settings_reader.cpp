@@ -80,6 +80,32 @@ void collect_mistakes(std::vector<std::string>& mistakes, Step step) {
 
 }  // namespace
 
+bool needs_a_bus(TomlTable root) {
+    return !root.has("notify") && !root.has("web");
+}
+
+std::vector<std::string> read_sites(TomlTable table, const std::string& base_topic) {
+    std::vector<std::string> sites;
+    for (const std::string& typed : table.texts("sites")) {
+        std::string site{trim(typed)};
+        if (site.ends_with('/')) {
+            site.pop_back();
+        }
+        const auto is_wrong = [](std::string_view level) {
+            return level != "+" && (level.empty() || level.find_first_of("+#") != std::string_view::npos);
+        };
+        if (std::ranges::any_of(split(site, '/'), is_wrong) || site.starts_with('$') || printable(site, 64) != site) {
+            table.reject("sites",
+                         fmt::format(R"(each of sites must be a base topic such as "pego", in which + may stand )"
+                                     R"(for a whole level, as in "plants/+"; not "{}".)",
+                                     printable(typed)));
+        } else if (!contains(sites, site)) {
+            sites.push_back(std::move(site));
+        }
+    }
+    return sites.empty() ? std::vector{base_topic} : sites;
+}
+
 std::filesystem::path read_path(TomlTable table, std::string_view key, const std::filesystem::path& folder) {
     const std::string text{trim(table.text(key).value_or(""))};
     return text.empty() ? std::filesystem::path{} : folder / text;
@@ -97,6 +123,16 @@ std::string read_topic_prefix(TomlTable table, std::string_view key, const std::
                                       key, fallback));
     }
     return topic;
+}
+
+bool lacks_section(const std::filesystem::path& path, std::string_view section) {
+    try {
+        TomlFile file{path};
+        const TomlTable root = file.root();
+        return !root.has(section) && (section != "bus" || !needs_a_bus(root));
+    } catch (const InputError&) {
+        return false;
+    }
 }
 
 Settings read_settings(const std::filesystem::path& path) {

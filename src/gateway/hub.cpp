@@ -154,7 +154,7 @@ void Hub::publish_offline() {
 }
 
 void Hub::publish_bridge_info() {
-    BridgeInfo info{PEGO_VERSION};
+    BridgeInfo info{PEGO_VERSION, settings_->site.name, settings_->mqtt.stats_interval};
     for (const BusSettings& bus : settings_->buses) {
         for (const DeviceSettings& device : bus.devices) {
             info.devices.push_back({describe_identity(device, documents_.at(device.name).identified()), bus.line.port});

@@ -33,7 +33,10 @@ Stats with_line_figures(Stats stats, const JsonFields& fields) {
 }  // namespace
 
 Json json_of(const BridgeInfo& info) {
-    Json json{{"version", info.version}, {"devices", Json::array()}};
+    Json json{{"version", info.version},
+              {"site", text_or_null(info.site)},
+              {"stats_interval", info.stats_interval ? Json(to_seconds(*info.stats_interval)) : Json()},
+              {"devices", Json::array()}};
     for (const ListedDevice& device : info.devices) {
         json["devices"].emplace_back(json_of(device.identity))["port"] = device.port;
     }
@@ -46,7 +49,10 @@ std::optional<BridgeInfo> parse_bridge_info(std::string_view payload) {
         return std::nullopt;
     }
     const JsonFields fields{*json};
-    BridgeInfo info{fields.text("version")};
+    BridgeInfo info{fields.text("version"), fields.text("site")};
+    if (const auto seconds = fields.number("stats_interval"); seconds > 0 && seconds <= 86400) {
+        info.stats_interval = from_seconds(*seconds);
+    }
     for (const JsonFields& device : fields.objects("devices")) {
         info.devices.push_back({identity_in(device), device.text("port")});
     }

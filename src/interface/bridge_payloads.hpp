@@ -14,6 +14,8 @@ struct ListedDevice {
 // bridge/info
 struct BridgeInfo {
     std::string version;
+    std::string site;
+    std::optional<Duration> stats_interval;
     std::vector<ListedDevice> devices;
 };
 Json json_of(const BridgeInfo& info);

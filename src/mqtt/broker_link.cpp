@@ -11,6 +11,8 @@ namespace {
 // A broker that holds the connection open but acknowledges nothing for this long is frozen.
 constexpr Duration acknowledgement_patience = 15s;
 constexpr Duration resubscription_delay = 10s;
+// The outbox counts from 1.
+constexpr std::uint32_t command_ticket = 0;
 
 Duration retry_delay(Duration outage) {
     return std::clamp<Duration>(outage / 20, 500ms, 10s);
@@ -83,6 +85,19 @@ bool BrokerLink::is_connected() const {
     return connected_;
 }
 
+void BrokerLink::subscribe(Subscription subscription) {
+    change([&] { asked_for_.push_back(std::move(subscription)); });
+}
+
+void BrokerLink::add_command(Message message) {
+    change([&] { commands_.push_back(std::move(message)); });
+}
+
+bool BrokerLink::is_subscribing() const {
+    const std::scoped_lock lock{mutex_};
+    return !asked_for_.empty();
+}
+
 bool BrokerLink::is_closing() const {
     const std::scoped_lock lock{mutex_};
     return close_by_ != never;
@@ -130,9 +145,11 @@ std::unique_ptr<Session> BrokerLink::open_session(MqttProtocol protocol, const B
 }
 
 void BrokerLink::serve(Session& session) {
-    not_subscribed_ = subscriptions_;
-    subscribe(session);
+    not_subscribed_.clear();
+    subscribe(session, subscriptions_);
     change([&] {
+        asked_for_.clear();
+        commands_.clear();
         connected_ = true;
         last_answer_ = steady_now();
         outbox_.connected(session.limits());
@@ -148,9 +165,9 @@ void BrokerLink::serve(Session& session) {
     pump(session);
 }
 
-void BrokerLink::subscribe(Session& session) {
+void BrokerLink::subscribe(Session& session, const std::vector<Subscription>& subscriptions) {
     std::string trouble;
-    for (const Subscription& subscription : std::exchange(not_subscribed_, {})) {
+    for (const Subscription& subscription : subscriptions) {
         if (const int code = session.subscribe(subscription); code >= reason::first_failure) {
             trouble =
                 fmt::format("the broker refused the subscription to {}: {}", subscription.filter, explain_reason(code));
@@ -159,7 +176,8 @@ void BrokerLink::subscribe(Session& session) {
         }
     }
     subscribe_again_at_ = not_subscribed_.empty() ? never : steady_now() + resubscription_delay;
-    change([&] { subscription_trouble_ = trouble; });
+    change(
+        [&] { subscription_trouble_ = trouble.empty() && !not_subscribed_.empty() ? subscription_trouble_ : trouble; });
 }
 
 void BrokerLink::pump(Session& session) {
@@ -188,12 +206,18 @@ void BrokerLink::pump(Session& session) {
         }
         if (outgoing) {
             unlocked([&] { session.publish(outgoing->ticket, outgoing->message); });
+        } else if (!commands_.empty()) {
+            unlocked([&, next = commands_.front()] { session.publish(command_ticket, next); });
+            commands_.pop_front();
         } else if (is_done) {
             // Only now is it safe to waive the will: our own farewell has been accepted.
             unlocked([&] { session.say_goodbye(); });
             return;
         } else if (now >= subscribe_again_at_ && close_by_ == never) {
-            unlocked([&] { subscribe(session); });
+            unlocked([&] { subscribe(session, std::exchange(not_subscribed_, {})); });
+        } else if (!asked_for_.empty() && close_by_ == never) {
+            unlocked([&, next = asked_for_.front()] { subscribe(session, {next}); });
+            asked_for_.erase(asked_for_.begin());
         } else {
             connection_log_.catch_up(now);
             changed_.wait_until(lock, std::min({close_by_, outbox_.next_retry(now), now + 1s}));
@@ -202,6 +226,9 @@ void BrokerLink::pump(Session& session) {
 }
 
 void BrokerLink::settle(std::uint32_t ticket, int code) {
+    if (ticket == command_ticket && code >= reason::first_failure) {
+        spdlog::warn("MQTT broker {}: it refused a command: {}", settings_.url, explain_reason(code));
+    }
     std::optional<std::int64_t> event_id;
     bool has_work = false;
     {

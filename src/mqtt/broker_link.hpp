@@ -30,6 +30,11 @@ public:
     // Sends what is waiting, until `deadline` at the latest, and disconnects.
     void close(Instant deadline);
     bool is_connected() const;
+    // For the present connection only.
+    void subscribe(Subscription subscription);
+    bool is_subscribing() const;
+    // Sent once, on the present connection or not at all: late or twice, it could do harm.
+    void add_command(Message message);
 
     void retain(const std::string& topic, std::string payload, Urgency urgency) override;
     void add_source(const std::string& name, Source source) override;
@@ -46,7 +51,7 @@ private:
     std::unique_ptr<Session> open_session(MqttProtocol protocol, const BrokerLimits& limits);
     std::string explain(const BrokerError& error) const;
     void serve(Session& session);
-    void subscribe(Session& session);
+    void subscribe(Session& session, const std::vector<Subscription>& subscriptions);
     void pump(Session& session);
     void settle(std::uint32_t ticket, int code);
     void note_loss(std::optional<int> code);
@@ -72,6 +77,8 @@ private:
     bool connected_ = false;
     bool lost_ = false;
     std::optional<int> loss_code_;
+    std::vector<Subscription> asked_for_;
+    std::deque<Message> commands_;
     std::string subscription_trouble_;
     Instant last_answer_;
     Instant close_by_ = never;

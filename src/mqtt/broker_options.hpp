@@ -16,6 +16,8 @@ struct BrokerOptions {
     std::string client_id;
     MqttProtocol protocol = MqttProtocol::automatic;
     Duration keepalive = 15s;
+    // The broker keeps what comes with QoS 1 while we are away. Never for commands: one that waited would run late.
+    bool keeps_session = false;
     std::string username;
     std::string password;
     std::filesystem::path ca_file;

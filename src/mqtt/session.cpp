@@ -46,9 +46,12 @@ mqtt::connect_options connect_options(const BrokerOptions& settings, bool v5, co
     mqtt::connect_options options;
     // Version 5 has to be named here as well as when the client is created.
     options.set_mqtt_version(v5 ? MQTTVERSION_5 : MQTTVERSION_3_1_1);
-    // No stored session: a command queued while we were away would run late.
-    options.set_clean_session(!v5);
-    options.set_clean_start(v5);
+    options.set_clean_session(!v5 && !settings.keeps_session);
+    options.set_clean_start(v5 && !settings.keeps_session);
+    if (v5 && settings.keeps_session) {
+        constexpr std::int32_t a_week = 7 * 24 * 3600;
+        options.set_properties(mqtt::properties{{mqtt::property::SESSION_EXPIRY_INTERVAL, a_week}});
+    }
     const auto keepalive = std::chrono::ceil<std::chrono::seconds>(settings.keepalive);
     options.set_keep_alive_interval(std::min(keepalive, limits.keepalive.value_or(keepalive)));
     options.set_connect_timeout(broker_patience);

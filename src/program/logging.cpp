@@ -1,4 +1,4 @@
-#include "cli/logging.hpp"
+#include "program/logging.hpp"
 
 #include <spdlog/details/log_msg_buffer.h>
 #include <spdlog/sinks/stdout_color_sinks.h>
@@ -10,7 +10,7 @@
 namespace pego {
 namespace {
 
-bool level_is_fixed = false;
+std::string level_from_command_line;
 
 // spdlog's own asynchronous logger reserves its whole queue, and waits for ever at the end.
 class BackgroundSink : public spdlog::sinks::sink {
@@ -40,12 +40,16 @@ void start_logging(const std::string& level) {
     spdlog::set_default_logger(spdlog::stderr_color_mt("pego2mqtt"));
     // systemd's journal adds the time itself.
     spdlog::set_pattern(environment("JOURNAL_STREAM").empty() ? "%Y-%m-%d %H:%M:%S.%e %^%l%$: %v" : "%l: %v");
-    level_is_fixed = !level.empty();
+    level_from_command_line = level;
     spdlog::set_level(level.empty() ? spdlog::level::info : spdlog::level::from_str(level));
 }
 
+std::string fixed_log_level() {
+    return level_from_command_line;
+}
+
 void use_log_level_from_settings(const std::string& level) {
-    if (!level_is_fixed) {
+    if (level_from_command_line.empty()) {
         spdlog::set_level(spdlog::level::from_str(level));
     }
 }

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+// What the three executables share. `notify` and `web` are executables of their own, so that the gateway's process
+// loads none of their libraries.
+namespace pego {
+
+enum ExitCode : int {
+    exit_ok = 0,
+    exit_failed = 1,     // the port, the device or the disk did not do what was asked
+    exit_bad_input = 2,  // an argument or a file is wrong; nothing was done
+};
+
+// The body of a main(): prints what `work` throws, and gives the exit code for it.
+int exit_code_of(const std::function<int()>& work);
+
+struct CompanionOptions {
+    std::string config;
+    std::string health_file;
+    bool test = false;
+};
+
+// Replaces this process with pego2mqtt-<name>. Returns only by throwing.
+[[noreturn]] void hand_over_to(const std::string& name, const CompanionOptions& options);
+
+// The main() of such an executable.
+int companion_main(int count, char** arguments, const std::function<ExitCode(const CompanionOptions&)>& run);
+
+}  // namespace pego
