@@ -118,6 +118,15 @@ def test_version_2_journal(site, broker, mqtt):
     assert exported(site, "undated").count("room_temperature,°C,2,2,2") == 2
 
 
+def test_version_3_journal(site, broker, mqtt):
+    load_journal(site, "journal-3.sql")
+    site.gateway(broker, bus("/dev/null", {"freezer": 1}))
+    alarms = mqtt.latest("freezer/alarms", any=True)
+    assert [(alarm["code"], alarm["acknowledged"]["by"]) for alarm in alarms["active"]] == [("EH", "Night shift")]
+    assert "Goods moved" in exported(site, "events")
+    assert ",30,0,0,0,0" in exported(site, "readings")
+
+
 def test_the_shipped_settings_are_valid():
     for name in ("config/pego2mqtt.toml", "config/demo.toml", "docker/pego2mqtt.toml"):
         assert "valid" in pego2mqtt("check", "--config", ROOT / name).stdout
