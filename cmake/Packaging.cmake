@@ -10,11 +10,14 @@ install(DIRECTORY config/ DESTINATION ${CMAKE_INSTALL_DATADIR}/pego2mqtt)
 install(FILES systemd/pego2mqtt.sysusers DESTINATION lib/sysusers.d RENAME pego2mqtt.conf)
 
 # The prefix is known only when installing.
-install(CODE "
-  file(READ \"${PROJECT_SOURCE_DIR}/systemd/pego2mqtt.service\" unit)
-  string(REPLACE /usr/bin/ \"\${CMAKE_INSTALL_PREFIX}/${CMAKE_INSTALL_BINDIR}/\" unit \"\${unit}\")
-  file(WRITE \"${PROJECT_BINARY_DIR}/pego2mqtt.service\" \"\${unit}\")")
-install(FILES ${PROJECT_BINARY_DIR}/pego2mqtt.service DESTINATION lib/systemd/system)
+file(GLOB units RELATIVE ${PROJECT_SOURCE_DIR}/systemd CONFIGURE_DEPENDS systemd/*.service)
+foreach(name IN LISTS units)
+  install(CODE "
+    file(READ \"${PROJECT_SOURCE_DIR}/systemd/${name}\" unit)
+    string(REPLACE /usr/bin/ \"\${CMAKE_INSTALL_PREFIX}/${CMAKE_INSTALL_BINDIR}/\" unit \"\${unit}\")
+    file(WRITE \"${PROJECT_BINARY_DIR}/${name}\" \"\${unit}\")")
+  install(FILES ${PROJECT_BINARY_DIR}/${name} DESTINATION lib/systemd/system)
+endforeach()
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)

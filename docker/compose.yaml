@@ -25,6 +25,23 @@ services:
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
 
+  # With [notify] in the settings: docker compose --profile notify up -d
+  notify:
+    profiles: [notify]
+    build: { context: .., dockerfile: docker/Dockerfile }
+    command: [notify, --health-file, /dev/shm/pego2mqtt-health]
+    restart: unless-stopped
+    depends_on: [mosquitto]
+    environment:
+      TZ: ${TZ:-UTC}
+    volumes:
+      - ./pego2mqtt.toml:/etc/pego2mqtt/pego2mqtt.toml:ro
+      - notify:/var/lib/pego2mqtt
+    read_only: true
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+
 volumes:
+  notify:
   broker:
   journal:

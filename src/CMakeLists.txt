@@ -29,6 +29,7 @@ pego_library(program USES support)
 pego_library(tomlfile USES support LINKS tomlplusplus::tomlplusplus)
 pego_library(modbus USES support LINKS PkgConfig::libmodbus)
 pego_library(mqtt USES support LINKS PahoMqttCpp::paho-mqttpp3)
+pego_library(transfer USES support LINKS CURL::libcurl)
 
 pego_library(profile USES support tomlfile modbus)
 pego_library(language USES support tomlfile)
@@ -46,6 +47,9 @@ pego_library(homeassistant USES support config domain interface)
 pego_library(gateway USES support modbus mqtt profile config domain interface engine events journal homeassistant)
 
 pego_library(client USES support mqtt interface)
+pego_library(notify/policy USES support language config domain interface client)
+pego_library(notify/services USES support config interface transfer notify/policy)
+pego_library(notify USES support program mqtt language config client transfer notify/policy notify/services)
 
 pego_library(simulator USES support modbus profile)
 pego_library(commissioning USES support tomlfile modbus profile config domain engine engine/polling engine/commands)
@@ -55,6 +59,15 @@ pego_library(app USES support program mqtt profile config interface language eng
 add_executable(pego2mqtt app/main.cpp)
 target_link_libraries(pego2mqtt PRIVATE pego_app CLI11::CLI11)
 set_target_properties(pego2mqtt PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} UNITY_BUILD OFF)
+
+# What `pego2mqtt <folder>` hands over to.
+function(pego_companion folder)
+  add_executable(pego2mqtt-${folder} ${folder}/main.cpp)
+  target_link_libraries(pego2mqtt-${folder} PRIVATE pego_${folder})
+  set_target_properties(pego2mqtt-${folder} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} UNITY_BUILD OFF)
+  install(TARGETS pego2mqtt-${folder} DESTINATION libexec/pego2mqtt)
+endfunction()
+pego_companion(notify)
 
 include(${PROJECT_SOURCE_DIR}/cmake/EmbedFiles.cmake)
 embed_files(pego_profile builtin_profile_sources ${PROJECT_SOURCE_DIR}/config/profiles/*.toml)

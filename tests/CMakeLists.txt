@@ -4,7 +4,8 @@ find_package(GTest REQUIRED)
 file(GLOB rig_sources CONFIGURE_DEPENDS rig/*.cpp)
 add_library(test_rig STATIC ${rig_sources})
 target_include_directories(test_rig PUBLIC rig)
-target_link_libraries(test_rig PUBLIC pego_gateway pego_report pego_simulator pego_commissioning GTest::gmock)
+target_link_libraries(test_rig PUBLIC pego_gateway pego_report pego_simulator pego_commissioning pego_notify_policy
+                                       GTest::gmock)
 
 file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
 add_executable(unit_tests ${unit_sources})

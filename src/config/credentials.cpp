@@ -2,6 +2,7 @@
 
 #include "support/environment.hpp"
 #include "support/error.hpp"
+#include "support/text.hpp"
 #include "tomlfile/text_file.hpp"
 
 namespace pego {
@@ -41,7 +42,17 @@ MqttSettings with_credentials(MqttSettings mqtt) {
 }
 
 void check_credentials(const Settings& settings) {
-    with_credentials(settings.mqtt);
+    std::vector<std::string> mistakes;
+    collect_mistakes(mistakes, [&] { with_credentials(settings.mqtt); });
+    if (settings.notify) {
+        collect_mistakes(mistakes, [&] { heartbeat_url_of(*settings.notify); });
+        for (const RecipientSettings& recipient : settings.notify->recipients) {
+            collect_mistakes(mistakes, [&] { secrets_of(recipient); });
+        }
+    }
+    if (!mistakes.empty()) {
+        throw InputError{join(mistakes, "\n")};
+    }
 }
 
 }  // namespace pego

@@ -11,6 +11,9 @@ std::vector<BusSettings> read_bus_sections(TomlTable root, const Catalog& catalo
 // `model` may be empty.
 std::vector<LimitSettings> read_limit_sections(TomlTable device, const std::string& model, const Catalog& catalog);
 
+// `settings` has all that the gateway reads from `file`.
+NotifySettings read_notify_section(TomlTable table, const std::filesystem::path& file, const Settings& settings);
+
 // The other programs can run without the gateway.
 bool needs_a_bus(TomlTable root);
 // The key `sites`: base topics, in which + may stand for a level.

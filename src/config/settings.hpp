@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "config/notify_settings.hpp"
 #include "modbus/line_settings.hpp"
 #include "mqtt/broker_options.hpp"
 #include "profile/catalog.hpp"
@@ -93,6 +94,7 @@ struct Settings {
     ForcingSettings forcing;
     std::string log_level = "info";
     std::vector<BusSettings> buses;
+    std::optional<NotifySettings> notify;
 
     std::vector<const DeviceSettings*> devices() const;
     // Both throw InputError if there is no such device.

@@ -68,16 +68,6 @@ ForcingSettings read_forcing(TomlTable table, const Catalog& catalog) {
     return forcing;
 }
 
-// Runs one step, and keeps its complaint for later so that the user hears of all mistakes at once.
-template <typename Step>
-void collect_mistakes(std::vector<std::string>& mistakes, Step step) {
-    try {
-        step();
-    } catch (const InputError& error) {
-        mistakes.emplace_back(error.what());
-    }
-}
-
 }  // namespace
 
 bool needs_a_bus(TomlTable root) {
@@ -159,6 +149,9 @@ Settings read_settings(const std::filesystem::path& path) {
     settings.journal = read_journal(root.table("journal"), folder, settings.mqtt.base_topic);
     settings.forcing = read_forcing(root.table("forcing"), settings.catalog);
     settings.buses = read_bus_sections(root, settings.catalog);
+    if (root.has("notify")) {
+        settings.notify = read_notify_section(root.table("notify"), path, settings);
+    }
 
     collect_mistakes(mistakes, [&] { file.finish(); });
     if (!mistakes.empty()) {

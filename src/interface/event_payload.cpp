@@ -68,6 +68,14 @@ const std::string& name_of(EventType type) {
     return event_type_names.at(static_cast<std::size_t>(type));
 }
 
+std::string name_in(const EventPayload& event) {
+    std::size_t end = event.code.empty() ? std::string::npos : event.text.rfind(" (" + event.code + ")");
+    for (const char* ending : {" cleared", " ended:", " acknowledged", " in the controller's"}) {
+        end = std::min(end, event.type == EventType::alarm_raised ? end : event.text.rfind(ending));
+    }
+    return event.text.substr(0, end);
+}
+
 Json json_of(const EventPayload& event) {
     Json json{{"id", event.id},       {"time", format_utc(event.time)}, {"device", event.device},
               {"label", event.label}, {"type", name_of(event.type)},    {"text", event.text}};

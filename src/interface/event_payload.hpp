@@ -51,6 +51,9 @@ struct EventPayload {
     bool clock_wrong = false;
     bool predates_durations = false;  // release 0.1.0 did not measure an outage
 };
+// "High temperature", of an event about that alarm.
+std::string name_in(const EventPayload& event);
+
 Json json_of(const EventPayload& event);
 std::optional<EventPayload> parse_event(std::string_view payload);
 

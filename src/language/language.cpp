@@ -86,6 +86,10 @@ std::string Language::value(const Value& value) const {
     return is_known(value) ? text_or("options." + to_text(value), words) : (*this)("common.none");
 }
 
+std::string Language::quantity(const Value& amount, const std::string& unit) const {
+    return unit.empty() ? value(amount) : fmt::format("{} {}", value(amount), unit);
+}
+
 std::string Language::with_decimal_mark(std::string digits) const {
     std::ranges::replace(digits, '.', texts_.at("formats.decimal_mark").front());
     return digits;

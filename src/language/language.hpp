@@ -36,6 +36,8 @@ public:
     // "High temperature (EH)"
     std::string alarm(std::string_view key, const std::string& english, const std::string& code = "") const;
     std::string value(const Value& value) const;
+    // "-18.5 °C"
+    std::string quantity(const Value& amount, const std::string& unit) const;
     std::string number(double number) const;
     std::string tenths(double number) const;
     std::string duration(std::chrono::seconds duration) const;

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <stdexcept>
+#include <string>
+#include <vector>
 
 namespace pego {
 
@@ -10,5 +12,15 @@ class InputError : public std::runtime_error {
 public:
     using std::runtime_error::runtime_error;
 };
+
+// Runs one step, and keeps its complaint for later so that the user hears of all mistakes at once.
+template <typename Step>
+void collect_mistakes(std::vector<std::string>& mistakes, Step step) {
+    try {
+        step();
+    } catch (const InputError& error) {
+        mistakes.emplace_back(error.what());
+    }
+}
 
 }  // namespace pego

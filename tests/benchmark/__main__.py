@@ -3,7 +3,7 @@ import tempfile
 
 from harness.site import Site
 
-from . import figures, line, record, traffic
+from . import figures, line, notify, record, traffic
 
 PARTS = {
     "line": line.one_line,
@@ -12,6 +12,8 @@ PARTS = {
     "journal": record.a_year,
     "scan": line.scan,
     "traffic": traffic.a_day,
+    "notify": notify.one_site,
+    "notify-sites": notify.a_hundred_sites,
 }
 
 if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -1,0 +1,245 @@
+#include <fmt/format.h>
+
+#include "config/section_readers.hpp"
+#include "language/language.hpp"
+#include "support/environment.hpp"
+#include "support/text.hpp"
+
+namespace pego {
+namespace {
+
+using Kind = RecipientSettings::Kind;
+const std::vector<std::string> kind_names{"webhook", "ntfy", "telegram", "email"};
+constexpr std::size_t most_recipients = 50;
+
+Secret required_secret(TomlTable table, const std::string& key, const std::filesystem::path& file) {
+    Secret secret = read_secret(table, key, file);
+    if (!secret) {
+        table.reject({}, fmt::format("{0} is missing: add {0} or {0}_file to this recipient.", key));
+    }
+    return secret;
+}
+
+Secret url_or(TomlTable table, const std::string& fallback, const std::filesystem::path& file) {
+    const Secret url = read_secret(table, "url", file);
+    return url ? url
+               : Secret{Secret::Source::settings, fallback, fmt::format("{}:{}: url", file.string(), table.line())};
+}
+
+// One text stands for a list of one.
+std::vector<std::string> one_or_more(TomlTable table, std::string_view key) {
+    return table.kind(key) == TomlKind::text ? std::vector{std::string{trim(*table.text(key))}} : table.texts(key);
+}
+
+void check_mailbox(TomlTable table, std::string_view key, const std::string& address) {
+    const auto parts = split(address, '@');
+    const auto is_plain = [](unsigned char c) {
+        return c > ' ' && c < 127 && !contains(std::string_view{"<>,;:\"()[]\\"}, c);
+    };
+    if (parts.size() != 2 || contains(parts, "") || !std::ranges::all_of(address, is_plain)) {
+        table.reject(key,
+                     fmt::format(R"({} must hold plain addresses such as "cold@example.org", each in quotes of its )"
+                                 R"(own, not "{}".)",
+                                 key, printable(address)));
+    }
+}
+
+void read_email(TomlTable table, const std::filesystem::path& file, RecipientSettings& recipient) {
+    table.require({"from", "to"});
+    recipient.url = required_secret(table, "url", file);
+    recipient.username = table.text("username").value_or("");
+    recipient.token = read_secret(table, "password", file);
+    recipient.starttls = table.boolean("starttls").value_or(true);
+    if (const auto from = table.text("from")) {
+        recipient.from = trim(*from);
+        check_mailbox(table, "from", recipient.from);
+    }
+    recipient.to = one_or_more(table, "to");
+    for (const std::string& address : recipient.to) {
+        check_mailbox(table, "to", address);
+    }
+    if (table.kind("to") == TomlKind::list && recipient.to.empty()) {
+        table.reject("to", "to needs at least one address.");
+    }
+    if (recipient.username.empty() == bool{recipient.token}) {
+        table.reject("username", "a login needs both username and password (or password_file).");
+    }
+    if (!recipient.starttls && recipient.token && !recipient.url.text.starts_with("smtps")) {
+        table.reject("starttls",
+                     "without STARTTLS the password would be sent in clear text. Use smtps://, or no login.");
+    }
+}
+
+void read_service(TomlTable table, const std::filesystem::path& file, RecipientSettings& recipient) {
+    switch (recipient.kind) {
+        case Kind::webhook:
+            recipient.url = required_secret(table, "url", file);
+            recipient.token = read_secret(table, "token", file);
+            break;
+        case Kind::ntfy:
+            recipient.url = url_or(table, "https://ntfy.sh", file);
+            recipient.topic = read_secret(table, "topic", file);
+            recipient.token = read_secret(table, "token", file);
+            recipient.buttons = table.boolean("buttons").value_or(true);
+            recipient.acknowledge_topic = table.text("acknowledge_topic").value_or("");
+            recipient.acknowledge_token = read_secret(table, "acknowledge_token", file);
+            break;
+        case Kind::telegram:
+            table.require({"chat_id"});
+            recipient.url = url_or(table, "https://api.telegram.org", file);
+            recipient.token = required_secret(table, "token", file);
+            recipient.buttons = table.boolean("buttons").value_or(true);
+            recipient.chat_id = trim(table.scalar("chat_id").value_or("0"));
+            if (!recipient.chat_id.starts_with('@') &&
+                (!parse_number(recipient.chat_id) ||
+                 recipient.chat_id.find_first_not_of("-0123456789") != std::string::npos)) {
+                table.reject("chat_id",
+                             R"(chat_id must be a number such as -1001234567890, or a channel such as "@cold".)");
+            }
+            break;
+        case Kind::email: read_email(table, file, recipient); break;
+    }
+}
+
+// A misspelt name would leave the recipient without a word about that room.
+void check_devices(TomlTable table, const RecipientSettings& recipient, const Settings& settings,
+                   const NotifySettings& notify) {
+    if (table.kind("devices") == TomlKind::list && recipient.devices.empty()) {
+        table.reject("devices", "devices names none. Leave it out for all of them.");
+    }
+    if (settings.buses.empty() || notify.sites != std::vector{settings.mqtt.base_topic}) {
+        return;
+    }
+    std::vector<std::string> names;
+    std::ranges::transform(settings.devices(), std::back_inserter(names), &DeviceSettings::name);
+    for (const std::string& device : recipient.devices) {
+        const auto is_it = [&](const std::string& name) {
+            return device == name || device == settings.mqtt.base_topic + "/" + name;
+        };
+        if (std::ranges::none_of(names, is_it)) {
+            table.reject("devices",
+                         fmt::format("there is no device \"{}\".{}", printable(device), suggestion(device, names)));
+        }
+    }
+}
+
+// FNV-1a, since it is stored and must stay the same. An address may be a secret.
+std::string fingerprint(const RecipientSettings& recipient) {
+    std::uint64_t hash = 14695981039346656037U;
+    for (const unsigned char c :
+         fmt::format("{} {} {} {}", recipient.url.text, recipient.topic.text, recipient.chat_id, join(recipient.to))) {
+        hash = (hash ^ c) * 1099511628211U;
+    }
+    return fmt::format("{:08x}", hash >> 32U);
+}
+
+std::optional<RecipientSettings> read_recipient(TomlTable table, const std::filesystem::path& file,
+                                                const Settings& settings, const NotifySettings& notify) {
+    table.require({"kind"});
+    const auto kind = table.choice("kind", kind_names);
+    if (!kind) {
+        // Which other keys are right depends on the kind.
+        std::ranges::for_each(table.keys(), [&](const std::string& key) { table.has(key); });
+        return std::nullopt;
+    }
+    RecipientSettings recipient{static_cast<Kind>(*kind)};
+    const auto same_kind = std::ranges::count(notify.recipients, recipient.kind, &RecipientSettings::kind);
+    const std::string usual_name = kind_names[*kind] + (same_kind > 0 ? fmt::format(" {}", same_kind + 1) : "");
+    recipient.name = printable(trim(table.text("name").value_or(usual_name)), 60);
+    if (recipient.name.empty() || std::ranges::count(notify.recipients, recipient.name, &RecipientSettings::name) > 0) {
+        table.reject("name", "each recipient needs a name of its own.");
+    }
+    const auto language = table.choice("language", Language::codes());
+    recipient.language = language ? Language::codes()[*language] : settings.site.language;
+    recipient.only_critical = table.choice("severity", {"warning", "critical"}) == 1U;
+    recipient.devices = one_or_more(table, "devices");
+    check_devices(table, recipient, settings, notify);
+    recipient.after = table.duration("after", 0s, 7 * 24h).value_or(0s);
+    recipient.ca_file = read_path(table, "ca_file", absolute(file).parent_path());
+    read_service(table, file, recipient);
+    return recipient;
+}
+
+// Each address of an e-mail is a recipient of its own, so that one which is refused neither stops nor hides behind
+// another.
+void add_recipient(const RecipientSettings& recipient, NotifySettings& notify) {
+    for (std::size_t i = 0; i < std::max<std::size_t>(recipient.to.size(), 1); ++i) {
+        RecipientSettings one = recipient;
+        if (recipient.to.size() > 1) {
+            one.to = {recipient.to[i]};
+            one.name += fmt::format(" ({})", recipient.to[i]);
+        }
+        one.identity = fingerprint(one);
+        while (std::ranges::count(notify.recipients, one.identity, &RecipientSettings::identity) > 0) {
+            one.identity += "+";
+        }
+        notify.recipients.push_back(std::move(one));
+    }
+}
+
+std::optional<WeeklyTime> read_test_time(TomlTable table) {
+    const auto typed = table.text("test_at");
+    if (!typed) {
+        return std::nullopt;
+    }
+    const std::string text = lowercase(trim(*typed));
+    const auto space = text.rfind(' ');
+    const std::string_view day = space == std::string::npos ? "" : trim(std::string_view{text}.substr(0, space));
+    std::string time = text.substr(space + 1);
+    time.insert(0, time.size() == 4 ? "0" : "");
+    constexpr std::array<std::string_view, 8> days{"sunday",   "monday", "tuesday",  "wednesday",
+                                                   "thursday", "friday", "saturday", "daily"};
+    const auto index = static_cast<unsigned>(std::distance(
+        days.begin(),
+        std::ranges::find_if(days, [&](std::string_view each) { return day.size() >= 3 && each.starts_with(day); })));
+    if (index == days.size() || !has_shape(time, "00:00") || digits_at(time, 0, 2) > 23 || digits_at(time, 3, 2) > 59) {
+        table.reject("test_at", fmt::format(R"(test_at must look like "monday 08:00" or "daily 08:00", not "{}".)",
+                                            printable(*typed)));
+        return std::nullopt;
+    }
+    return WeeklyTime{index < 7 ? std::optional{std::chrono::weekday{index}} : std::nullopt,
+                      digits_at(time, 0, 2) * 1h + digits_at(time, 3, 2) * 1min};
+}
+
+std::filesystem::path ledger_directory(TomlTable table, const std::filesystem::path& file, const Settings& settings) {
+    if (auto chosen = read_path(table, "directory", absolute(file).parent_path()); !chosen.empty()) {
+        return chosen;
+    }
+    // A service may write only to its own folder, wherever the journal is.
+    const std::string systemd = environment("STATE_DIRECTORY");
+    return systemd.empty() ? settings.journal.file.parent_path()
+                           : std::filesystem::path{systemd.substr(0, systemd.find(':'))};
+}
+
+}  // namespace
+
+NotifySettings read_notify_section(TomlTable table, const std::filesystem::path& file, const Settings& settings) {
+    NotifySettings notify{read_sites(table, settings.mqtt.base_topic)};
+    notify.group_wait = table.duration("group_wait", 0s, 1h).value_or(notify.group_wait);
+    notify.offline_after = table.duration("offline_after", 0s, 24h).value_or(notify.offline_after);
+    if (const auto typed = table.scalar("remind_every")) {
+        const bool is_off = equal_ignoring_case(trim(*typed), "never") || parse_duration(*typed) == Duration{};
+        notify.remind_every = is_off ? std::nullopt : table.duration("remind_every", 1s, 7 * 24h);
+    }
+    notify.heartbeat_url = read_secret(table, "heartbeat_url", file);
+    notify.heartbeat_interval = table.duration("heartbeat_interval", 1s, 24h).value_or(notify.heartbeat_interval);
+    notify.test_at = read_test_time(table);
+    notify.ledger_file =
+        ledger_directory(table, file, settings) / fmt::format("notify-{}.jsonl", slug(settings.mqtt.base_topic));
+
+    const std::vector<TomlTable> rows = table.tables("to");
+    for (const TomlTable row : rows) {
+        if (const auto recipient = read_recipient(row, file, settings, notify)) {
+            add_recipient(*recipient, notify);
+        }
+    }
+    if (notify.recipients.size() > most_recipients) {
+        table.reject(
+            {}, fmt::format("there may be at most {} recipients. Use a group or a mailing list.", most_recipients));
+    } else if (rows.empty() && table.kind("to") != TomlKind::table) {
+        table.reject({}, "nobody would be told: add a [[notify.to]] with a kind.");
+    }
+    return notify;
+}
+
+}  // namespace pego

@@ -1,0 +1,63 @@
+#pragma once
+
+#include "config/secret.hpp"
+
+namespace pego {
+
+// docs/notify-reference.md explains each setting.
+struct RecipientSettings {
+    enum class Kind { webhook, ntfy, telegram, email };
+
+    Kind kind = Kind::webhook;
+    std::string name;      // for logs and messages, so never a secret
+    std::string identity;  // differs where the messages go elsewhere
+    std::string language;
+    bool only_critical = false;
+    std::vector<std::string> devices;  // "freezer" or "plants/north/freezer"; empty: all
+    Duration after{};
+
+    Secret url;
+    std::filesystem::path ca_file;
+    Secret token;  // for e-mail, the password
+    bool buttons = false;
+
+    Secret topic;
+    std::string acknowledge_topic;
+    Secret acknowledge_token;
+    std::string chat_id;
+    std::string username;
+    std::string from;
+    std::vector<std::string> to;  // one, once the settings have been read
+    bool starttls = true;
+};
+
+struct WeeklyTime {
+    std::optional<std::chrono::weekday> day;  // nothing: every day
+    std::chrono::minutes time_of_day{};
+};
+
+struct NotifySettings {
+    std::vector<std::string> sites;
+    Duration group_wait = 20s;
+    Duration offline_after = 2min;
+    std::optional<Duration> remind_every = 30min;
+    Secret heartbeat_url;
+    Duration heartbeat_interval = 1min;
+    std::optional<WeeklyTime> test_at;
+    std::filesystem::path ledger_file;
+    std::vector<RecipientSettings> recipients;
+};
+
+// A recipient's secrets, read and checked.
+struct RecipientSecrets {
+    std::string url;
+    std::string token;
+    std::string topic;
+    std::string acknowledge_token;
+};
+
+// Both throw InputError with the line and the cause.
+RecipientSecrets secrets_of(const RecipientSettings& recipient);
+std::string heartbeat_url_of(const NotifySettings& notify);
+
+}  // namespace pego

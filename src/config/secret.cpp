@@ -1,0 +1,74 @@
+#include "config/secret.hpp"
+
+#include <fmt/format.h>
+
+#include "support/environment.hpp"
+#include "support/error.hpp"
+#include "support/text.hpp"
+#include "tomlfile/text_file.hpp"
+
+namespace pego {
+namespace {
+
+std::string text_behind(const Secret& secret) {
+    switch (secret.source) {
+        case Secret::Source::file: return read_text_file(secret.text);
+        case Secret::Source::environment: return environment(secret.text.c_str());
+        case Secret::Source::credential: {
+            const std::filesystem::path folder = environment("CREDENTIALS_DIRECTORY");
+            if (folder.empty()) {
+                throw InputError{"there are no systemd credentials here. Give the service LoadCredential=."};
+            }
+            return read_text_file(folder / secret.text);
+        }
+        default: return secret.text;
+    }
+}
+
+}  // namespace
+
+std::string Secret::reveal() const {
+    if (source == Source::none) {
+        return "";
+    }
+    std::string whole;
+    try {
+        whole = text_behind(*this);
+    } catch (const InputError& error) {
+        throw InputError{fmt::format("{}: {}", place, error.what())};
+    }
+    const std::string_view rest = trim(whole);
+    std::string line{trim(rest.substr(0, rest.find('\n')))};
+    if (line.empty()) {
+        throw InputError{fmt::format("{}: {} is empty or not set.", place,
+                                     source == Source::settings ? "it" : printable(text, 200))};
+    }
+    if (printable(line, 4096) != line) {
+        throw InputError{fmt::format("{}: the secret must be one line of text.", place)};
+    }
+    return line;
+}
+
+Secret read_secret(TomlTable table, const std::string& key, const std::filesystem::path& settings) {
+    using Source = Secret::Source;
+    Secret secret;
+    for (const auto& [ending, source] : {std::pair{"", Source::settings},
+                                         {"_file", Source::file},
+                                         {"_env", Source::environment},
+                                         {"_credential", Source::credential}}) {
+        const std::string full_key = key + ending;
+        const auto text = table.scalar(full_key);
+        if (!text) {
+            continue;
+        }
+        if (secret) {
+            table.reject(full_key, fmt::format("give only one of {0}, {0}_file, {0}_env and {0}_credential.", key));
+        }
+        const std::string name{trim(*text)};
+        secret = {source, source == Source::file ? (absolute(settings).parent_path() / name).string() : name,
+                  fmt::format("{}:{}: {}", settings.string(), table.line(full_key), full_key)};
+    }
+    return secret;
+}
+
+}  // namespace pego

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "tomlfile/toml_file.hpp"
+
+namespace pego {
+
+// Where a secret is to be found. Only the program that needs it looks, so the others need no access to it.
+struct Secret {
+    enum class Source { none, settings, file, environment, credential };
+
+    Source source = Source::none;
+    std::string text;   // the secret itself, or the name of its source
+    std::string place;  // "pego2mqtt.toml:12: token_file"
+
+    explicit operator bool() const { return source != Source::none; }
+    // Empty if there is none. Throws InputError, which never holds the secret.
+    std::string reveal() const;
+};
+
+// From `key`, `key`_file, `key`_env or `key`_credential of `table`, which is in the file `settings`.
+Secret read_secret(TomlTable table, const std::string& key, const std::filesystem::path& settings);
+
+}  // namespace pego
