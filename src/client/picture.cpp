@@ -100,6 +100,10 @@ std::optional<News> Picture::absorb(Message message, Instant now) {
     if (!is_known_site && std::ranges::none_of(filters_, covers_it)) {
         return std::nullopt;
     }
+    if (const auto site = sites_.find(news->site);
+        site != sites_.end() && !message.retained && !site->second.has_spoken) {
+        site->second.has_spoken = news->leaf == "state" || news->leaf == "stats" || message.payload == online_payload;
+    }
     if (news->leaf == "event" || news->leaf == "result") {
         news->payload = std::move(message.payload);
     } else if (!contains(Topics::retained_leaves, news->leaf) && news->leaf != "stats") {
@@ -195,6 +199,7 @@ void Picture::set_connected(bool connected) {
     }
     for (auto& [base_topic, site] : sites_) {
         site.availability = Availability::unknown;
+        site.has_spoken = false;
         for (auto& [name, device] : site.devices) {
             device.availability = Availability::unknown;
         }

@@ -30,6 +30,7 @@ struct DevicePicture {
 // What the broker has said of one gateway.
 struct SitePicture {
     Availability availability = Availability::unknown;  // also offline once its statistics have stopped
+    bool has_spoken = false;  // on this connection, and not only through what the broker had stored
     std::optional<BridgeInfo> info;
     std::optional<BridgeStats> stats;
     std::map<std::string, DevicePicture> devices;  // by name

@@ -10,7 +10,7 @@
 
 #include "support/random.hpp"
 
-namespace pego {
+namespace pego::notify {
 namespace {
 
 constexpr Duration longest_write = 20s;
@@ -101,4 +101,4 @@ void LedgerFile::save(Ledger& ledger, const Now& now, Duration patience) {
     collect_result(ledger, patience);
 }
 
-}  // namespace pego
+}  // namespace pego::notify

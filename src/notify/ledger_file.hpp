@@ -6,7 +6,7 @@
 #include "support/descriptor.hpp"
 #include "support/worker.hpp"
 
-namespace pego {
+namespace pego::notify {
 
 // Keeps the ledger on disk. A disk that is full, read-only or hung holds up no message.
 class LedgerFile {
@@ -33,4 +33,4 @@ private:
     Worker worker_{"ledger"};
 };
 
-}  // namespace pego
+}  // namespace pego::notify

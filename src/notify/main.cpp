@@ -12,7 +12,7 @@
 #include "support/error.hpp"
 #include "support/text.hpp"
 
-namespace pego {
+namespace pego::notify {
 namespace {
 
 ExitCode send_tests(const Settings& settings, const std::vector<Account>& accounts) {
@@ -45,7 +45,7 @@ void prepare_libraries() {
     prepare_transfers();
 }
 
-ExitCode notify(const CompanionOptions& options) {
+ExitCode run(const CompanionOptions& options) {
     Settings settings = read_settings(options.config);
     if (!settings.notify) {
         throw InputError{options.config + ": nobody would be told: add a [[notify.to]] with a kind."};
@@ -74,8 +74,8 @@ ExitCode notify(const CompanionOptions& options) {
 }
 
 }  // namespace
-}  // namespace pego
+}  // namespace pego::notify
 
 int main(int count, char** arguments) {
-    return pego::companion_main(count, arguments, pego::notify);
+    return pego::companion_main(count, arguments, pego::notify::run);
 }

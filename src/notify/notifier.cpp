@@ -5,7 +5,7 @@
 #include "language/language.hpp"
 #include "support/random.hpp"
 
-namespace pego {
+namespace pego::notify {
 namespace {
 
 constexpr Duration tick = 100ms;
@@ -216,4 +216,4 @@ void Notifier::finish() {
     log_.catch_up(never);
 }
 
-}  // namespace pego
+}  // namespace pego::notify

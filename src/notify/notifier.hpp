@@ -9,7 +9,7 @@
 #include "support/state_log.hpp"
 #include "support/stop_signals.hpp"
 
-namespace pego {
+namespace pego::notify {
 
 // Connects the policy to the broker, the disk and the services. Whatever waits for a service does so on a thread of its
 // own, and comes back through the mailbox.
@@ -74,4 +74,4 @@ private:
     int messages_under_way_ = 0;
 };
 
-}  // namespace pego
+}  // namespace pego::notify

@@ -1,3 +1,4 @@
+-- A version 3 journal: a few seconds of record under a limit of the site's, an acknowledged alarm and a note.
 PRAGMA user_version = 3;
 BEGIN TRANSACTION;
 CREATE TABLE calendar (

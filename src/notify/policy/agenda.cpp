@@ -2,7 +2,7 @@
 
 #include "notify/policy/site_watch.hpp"
 
-namespace pego {
+namespace pego::notify {
 namespace {
 
 // An alarm's event and its documents come a moment apart, and so do the alarms of one poll.
@@ -181,4 +181,4 @@ std::vector<Item> Agenda::items() const {
     return all;
 }
 
-}  // namespace pego
+}  // namespace pego::notify

@@ -3,7 +3,7 @@
 #include "config/notify_settings.hpp"
 #include "notify/policy/incident.hpp"
 
-namespace pego {
+namespace pego::notify {
 
 enum class Phase { began, flapping, reminder, came_and_went, ended };
 
@@ -72,4 +72,4 @@ private:
     std::map<std::string, Wave> returns_;
 };
 
-}  // namespace pego
+}  // namespace pego::notify

@@ -2,7 +2,7 @@
 
 #include "support/text.hpp"
 
-namespace pego {
+namespace pego::notify {
 namespace {
 
 constexpr std::size_t onsets_remembered = 32;
@@ -200,4 +200,4 @@ void AlarmWatch::settle(const Now& now) {
     }
 }
 
-}  // namespace pego
+}  // namespace pego::notify

@@ -4,7 +4,7 @@
 #include "interface/event_payload.hpp"
 #include "notify/policy/incident.hpp"
 
-namespace pego {
+namespace pego::notify {
 
 // Enters alarms in the ledger. Three sources tell of them, in any order and each with gaps: events, the alarms that
 // stand, and those that have cleared. An occurrence is known by its `since`, which is the same in all three.
@@ -30,4 +30,4 @@ private:
     Ledger* ledger_;
 };
 
-}  // namespace pego
+}  // namespace pego::notify

@@ -1,6 +1,6 @@
 #include "notify/policy/incident.hpp"
 
-namespace pego {
+namespace pego::notify {
 namespace {
 
 // By Trouble. The names are those of the ledger's file and of the texts.
@@ -106,4 +106,4 @@ bool is_person_trapped(const Subject& subject) {
     return subject.trouble == Trouble::alarm && subject.key == "person_in_room";
 }
 
-}  // namespace pego
+}  // namespace pego::notify

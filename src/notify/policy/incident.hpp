@@ -6,7 +6,7 @@
 
 #include "interface/device_payloads.hpp"
 
-namespace pego {
+namespace pego::notify {
 
 // In the order in which a message lists them.
 enum class Trouble {
@@ -122,4 +122,4 @@ struct Ledger {
 
 bool is_person_trapped(const Subject& subject);
 
-}  // namespace pego
+}  // namespace pego::notify

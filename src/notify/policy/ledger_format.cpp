@@ -4,7 +4,7 @@
 
 #include "support/text.hpp"
 
-namespace pego {
+namespace pego::notify {
 namespace {
 
 using std::chrono::milliseconds;
@@ -189,4 +189,4 @@ std::optional<Ledger> parse_ledger(std::string_view text, const NotifySettings& 
     return ledger;
 }
 
-}  // namespace pego
+}  // namespace pego::notify

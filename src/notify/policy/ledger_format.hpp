@@ -3,7 +3,7 @@
 #include "config/notify_settings.hpp"
 #include "notify/policy/incident.hpp"
 
-namespace pego {
+namespace pego::notify {
 
 inline constexpr int ledger_format_version = 1;
 
@@ -17,4 +17,4 @@ std::string ledger_text(const Ledger& ledger, const NotifySettings& settings, co
 // Nothing if the text is damaged. Throws NewerLedger.
 std::optional<Ledger> parse_ledger(std::string_view text, const NotifySettings& settings, const Now& now);
 
-}  // namespace pego
+}  // namespace pego::notify

@@ -3,7 +3,7 @@
 #include "interface/command_parser.hpp"
 #include "support/text.hpp"
 
-namespace pego {
+namespace pego::notify {
 namespace {
 
 constexpr int failures_to_report = 3;
@@ -277,4 +277,4 @@ Notification test_message(const Settings& settings, const RecipientSettings& rec
         .of({{{Trouble::test}, {.since = now.wall, .until = now.wall}, Phase::came_and_went}}, shown);
 }
 
-}  // namespace pego
+}  // namespace pego::notify

@@ -7,7 +7,7 @@
 #include "notify/policy/site_watch.hpp"
 #include "notify/policy/wording.hpp"
 
-namespace pego {
+namespace pego::notify {
 
 // What came of one attempt to send.
 struct Outcome {
@@ -90,4 +90,4 @@ private:
 // For `notify --test`.
 Notification test_message(const Settings& settings, const RecipientSettings& recipient, const Now& now);
 
-}  // namespace pego
+}  // namespace pego::notify

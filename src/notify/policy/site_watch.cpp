@@ -3,7 +3,7 @@
 #include "domain/activity.hpp"
 #include "support/text.hpp"
 
-namespace pego {
+namespace pego::notify {
 namespace {
 
 // What returns only to fall again, with nothing live behind it meanwhile, has not returned.
@@ -108,9 +108,13 @@ void SiteWatch::review_gateway(const std::string& base_topic, const SitePicture*
     Instant& since = online_since_.try_emplace(base_topic, never).first->second;
     since = is_online ? std::min(since, now.instant) : never;
     const Subject gateway{Trouble::gateway_offline, base_topic};
-    const bool is_back = is_online && (has_live_device(*site) ||
-                                       now.instant - since >= std::min(proof_of_return, settings_->offline_after / 2));
-    follow_outage(gateway, !is_online || (ledger_->is_raised(gateway) && !is_back), now);
+    const auto is_back = [&] {
+        const bool is_long_gone = now.instant - ledger_->find(gateway)->began >= settings_->offline_after;
+        return (site->has_spoken || !is_long_gone) &&
+               (has_live_device(*site) ||
+                now.instant - since >= std::min(proof_of_return, settings_->offline_after / 2));
+    };
+    follow_outage(gateway, !is_online || (ledger_->is_raised(gateway) && !is_back()), now);
     if (ledger_->is_raised(gateway)) {
         return;
     }
@@ -230,4 +234,4 @@ void SiteWatch::forget(const std::string& base_topic, const std::string& device,
     ledger_->has_changed = true;
 }
 
-}  // namespace pego
+}  // namespace pego::notify

@@ -4,7 +4,7 @@
 #include "config/notify_settings.hpp"
 #include "notify/policy/incident.hpp"
 
-namespace pego {
+namespace pego::notify {
 
 // Enters in the ledger what would otherwise be silence: a broker, gateway or device that is gone, a failing journal, a
 // room without a limit or in stand-by. An outage hides those that follow from it.
@@ -40,4 +40,4 @@ private:
 // Whether `wanted`, from a recipient's `devices`, means this device.
 bool names_device(std::string_view wanted, const std::string& site, const std::string& device);
 
-}  // namespace pego
+}  // namespace pego::notify

@@ -4,7 +4,7 @@
 
 #include "support/text.hpp"
 
-namespace pego {
+namespace pego::notify {
 namespace {
 
 // ntfy takes 4,096 bytes, and Telegram as many characters with the title.
@@ -275,4 +275,4 @@ Notification Wording::of(const std::vector<Item>& items, std::size_t& shown) con
     return message;
 }
 
-}  // namespace pego
+}  // namespace pego::notify

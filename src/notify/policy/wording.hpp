@@ -4,7 +4,7 @@
 #include "language/language.hpp"
 #include "notify/policy/agenda.hpp"
 
-namespace pego {
+namespace pego::notify {
 
 // One message, as plain text for people and as JSON for programs.
 struct Notification {
@@ -50,4 +50,4 @@ private:
     Now now_;
 };
 
-}  // namespace pego
+}  // namespace pego::notify

@@ -4,7 +4,7 @@
 #include "support/random.hpp"
 #include "support/text.hpp"
 
-namespace pego {
+namespace pego::notify {
 namespace {
 
 // RFC 2047: words of at most 75 characters, each of whole characters.
@@ -70,4 +70,4 @@ Service email_service() {
     return {send_email};
 }
 
-}  // namespace pego
+}  // namespace pego::notify

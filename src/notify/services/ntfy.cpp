@@ -3,7 +3,7 @@
 #include "notify/services/service.hpp"
 #include "support/text.hpp"
 
-namespace pego {
+namespace pego::notify {
 namespace {
 
 // The phone posts a button's token to this second topic, and we look there: the site needs no open port.
@@ -70,4 +70,4 @@ Service ntfy_service() {
     return {publish_to_ntfy, ntfy_quota, collect_from_ntfy, nullptr, 10s};
 }
 
-}  // namespace pego
+}  // namespace pego::notify

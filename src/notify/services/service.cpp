@@ -4,7 +4,7 @@
 
 #include "support/text.hpp"
 
-namespace pego {
+namespace pego::notify {
 namespace {
 
 // A server may quote what it was sent.
@@ -41,4 +41,4 @@ Outcome outcome_of(const Response& response, const Account& account, const std::
             status < 500 && status != 408 && status != 429, response.retry_after};
 }
 
-}  // namespace pego
+}  // namespace pego::notify

@@ -3,7 +3,7 @@
 #include "notify/policy/policy.hpp"
 #include "transfer/transfer.hpp"
 
-namespace pego {
+namespace pego::notify {
 
 // A recipient, with its secrets read.
 struct Account {
@@ -45,4 +45,4 @@ Service service_for(RecipientSettings::Kind kind);
 // `detail` is the service's own explanation.
 Outcome outcome_of(const Response& response, const Account& account, const std::string& detail = "");
 
-}  // namespace pego
+}  // namespace pego::notify

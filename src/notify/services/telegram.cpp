@@ -3,7 +3,7 @@
 #include "notify/services/service.hpp"
 #include "support/text.hpp"
 
-namespace pego {
+namespace pego::notify {
 namespace {
 
 constexpr int long_poll_seconds = 25;
@@ -85,4 +85,4 @@ Service telegram_service() {
     return {send_to_telegram, telegram_quota, collect_from_telegram, confirm_to_telegram, 1s};
 }
 
-}  // namespace pego
+}  // namespace pego::notify

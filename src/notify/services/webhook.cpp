@@ -1,6 +1,6 @@
 #include "notify/services/service.hpp"
 
-namespace pego {
+namespace pego::notify {
 namespace {
 
 Outcome post_to_webhook(Transfer& transfer, const Account& account, const Notification& message) {
@@ -17,4 +17,4 @@ Service webhook_service() {
     return {post_to_webhook};
 }
 
-}  // namespace pego
+}  // namespace pego::notify
