@@ -2,6 +2,7 @@
 
 #include "config/notify_settings.hpp"
 #include "support/error.hpp"
+#include "support/tcp.hpp"
 #include "support/text.hpp"
 #include "tomlfile/text_file.hpp"
 
@@ -22,6 +23,10 @@ std::string revealed_url(const Secret& secret, std::string_view scheme, std::str
         host != std::string::npos && host + 3 < url.size() && !contains(std::string_view{"/:?#"}, url[host + 3]);
     demand(has_host && (given == scheme || given == fmt::format("{}s", scheme)) && !contains(url, ' '), secret,
            fmt::format("it must be an address such as {}, without spaces.", example));
+    std::string server = url.substr(host + 3, url.find_first_of("/?#", host + 3) - host - 3);
+    demand(scheme != "smtp" || !contains(server, '@'), secret, "it must not hold a login: use username and password.");
+    server.erase(0, server.rfind('@') + 1);
+    demand(parse_host_and_port("any://" + server, 1).has_value(), secret, "its host or port cannot be right.");
     return url.replace(0, host, given);
 }
 

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <charconv>
+
 #include "config/section_readers.hpp"
 #include "language/language.hpp"
 #include "support/environment.hpp"
@@ -29,6 +31,12 @@ Secret url_or(TomlTable table, const std::string& fallback, const std::filesyste
 // One text stands for a list of one.
 std::vector<std::string> one_or_more(TomlTable table, std::string_view key) {
     return table.kind(key) == TomlKind::text ? std::vector{std::string{trim(*table.text(key))}} : table.texts(key);
+}
+
+bool is_whole_number(const std::string& text) {
+    std::int64_t number = 0;
+    std::from_chars(text.data(), std::next(text.data(), std::ssize(text)), number);
+    return std::to_string(number) == text;
 }
 
 void check_mailbox(TomlTable table, std::string_view key, const std::string& address) {
@@ -90,9 +98,7 @@ void read_service(TomlTable table, const std::filesystem::path& file, RecipientS
             recipient.token = required_secret(table, "token", file);
             recipient.buttons = table.boolean("buttons").value_or(true);
             recipient.chat_id = trim(table.scalar("chat_id").value_or("0"));
-            if (!recipient.chat_id.starts_with('@') &&
-                (!parse_number(recipient.chat_id) ||
-                 recipient.chat_id.find_first_not_of("-0123456789") != std::string::npos)) {
+            if (!recipient.chat_id.starts_with('@') && !is_whole_number(recipient.chat_id)) {
                 table.reject("chat_id",
                              R"(chat_id must be a number such as -1001234567890, or a channel such as "@cold".)");
             }
@@ -216,7 +222,9 @@ std::filesystem::path ledger_directory(TomlTable table, const std::filesystem::p
 NotifySettings read_notify_section(TomlTable table, const std::filesystem::path& file, const Settings& settings) {
     NotifySettings notify{read_sites(table, settings.mqtt.base_topic)};
     notify.group_wait = table.duration("group_wait", 0s, 1h).value_or(notify.group_wait);
-    notify.offline_after = table.duration("offline_after", 0s, 24h).value_or(notify.offline_after);
+    // Every start begins with a moment in which nothing has been heard.
+    notify.offline_after =
+        std::max<Duration>(table.duration("offline_after", 0s, 24h).value_or(notify.offline_after), 2s);
     if (const auto typed = table.scalar("remind_every")) {
         const bool is_off = equal_ignoring_case(trim(*typed), "never") || parse_duration(*typed) == Duration{};
         notify.remind_every = is_off ? std::nullopt : table.duration("remind_every", 1s, 7 * 24h);

@@ -1,6 +1,10 @@
 #include "config/secret.hpp"
 
 #include <fmt/format.h>
+#include <pwd.h>
+#include <spdlog/spdlog.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "support/environment.hpp"
 #include "support/error.hpp"
@@ -10,14 +14,36 @@
 namespace pego {
 namespace {
 
+// Root can read anything, so a check with sudo would pass where the service then fails.
+void warn_if_hidden_from_service(const Secret& secret) {
+    const passwd* service =
+        ::geteuid() == 0 && secret.place.starts_with("/etc/pego2mqtt/") ? ::getpwnam("pego2mqtt") : nullptr;
+    struct stat file{};
+    if (!service || ::stat(secret.text.c_str(), &file) != 0) {
+        return;
+    }
+    const bool is_in_its_group = file.st_gid == service->pw_gid && (file.st_mode & S_IRGRP) != 0;
+    if (file.st_uid != service->pw_uid && !is_in_its_group && (file.st_mode & S_IROTH) == 0) {
+        spdlog::warn("{0}: the service cannot read this file. Run: sudo chgrp pego2mqtt {1} && sudo chmod 640 {1}",
+                     secret.place, secret.text);
+    }
+}
+
+// The secret itself may have been put where its name belongs.
+std::string name_of_source(const Secret& secret) {
+    const bool is_variable = secret.source == Secret::Source::environment &&
+                             secret.text.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ_") == std::string::npos;
+    return is_variable || secret.source == Secret::Source::file ? printable(secret.text, 200) : "it";
+}
+
 std::string text_behind(const Secret& secret) {
     switch (secret.source) {
-        case Secret::Source::file: return read_text_file(secret.text);
+        case Secret::Source::file: warn_if_hidden_from_service(secret); return read_text_file(secret.text);
         case Secret::Source::environment: return environment(secret.text.c_str());
         case Secret::Source::credential: {
             const std::filesystem::path folder = environment("CREDENTIALS_DIRECTORY");
             if (folder.empty()) {
-                throw InputError{"there are no systemd credentials here. Give the service LoadCredential=."};
+                throw CredentialsOutOfReach{""};
             }
             return read_text_file(folder / secret.text);
         }
@@ -34,14 +60,16 @@ std::string Secret::reveal() const {
     std::string whole;
     try {
         whole = text_behind(*this);
+    } catch (const CredentialsOutOfReach&) {
+        throw CredentialsOutOfReach{
+            place + ": only a service with LoadCredential= can read a credential. The manual shows how to try one."};
     } catch (const InputError& error) {
         throw InputError{fmt::format("{}: {}", place, error.what())};
     }
     const std::string_view rest = trim(whole);
     std::string line{trim(rest.substr(0, rest.find('\n')))};
     if (line.empty()) {
-        throw InputError{fmt::format("{}: {} is empty or not set.", place,
-                                     source == Source::settings ? "it" : printable(text, 200))};
+        throw InputError{fmt::format("{}: {} is empty or not set.", place, name_of_source(*this))};
     }
     if (printable(line, 4096) != line) {
         throw InputError{fmt::format("{}: the secret must be one line of text.", place)};

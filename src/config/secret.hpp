@@ -1,8 +1,15 @@
 #pragma once
 
+#include "support/error.hpp"
 #include "tomlfile/toml_file.hpp"
 
 namespace pego {
+
+// The settings may be right, but this process was not started by systemd.
+class CredentialsOutOfReach : public InputError {
+public:
+    using InputError::InputError;
+};
 
 // Where a secret is to be found. Only the program that needs it looks, so the others need no access to it.
 struct Secret {

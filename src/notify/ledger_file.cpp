@@ -30,7 +30,9 @@ std::string replace_file(const std::filesystem::path& path, std::string_view tex
     if (!is_written || ::fsync(file.get()) != 0 || ::rename(draft.c_str(), path.c_str()) != 0) {
         return fmt::format("{}: {}", path.string(), system_message(errno));
     }
-    ::fsync(Descriptor{::open(path.parent_path().c_str(), O_RDONLY | O_CLOEXEC)}.get());
+    if (const Descriptor folder{::open(path.parent_path().c_str(), O_RDONLY | O_CLOEXEC)}; folder) {
+        ::fsync(folder.get());
+    }
     return "";
 }
 

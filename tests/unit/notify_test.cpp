@@ -317,5 +317,86 @@ TEST(Notify, AFloodFitsOneMessageAndItsButtonCoversOnlyWhatItShows) {
     EXPECT_THAT(site.policy().acknowledgements(site.now), SizeIs(split(message.text, '\n').size() - 1));
 }
 
+TEST(Notify, WhatDoesNotFitFollowsInTheNextMessage) {
+    NotifiedSite site{std::vector<std::string>(20, "ecp202")};
+    site.kill_notifier();
+    site.settings.notify->recipients[0].kind = RecipientSettings::Kind::ntfy;
+    for (int address = 1; address <= 20; ++address) {
+        site.settings.buses[0].devices[address - 1].label = std::string(90, 'x');
+        site.set_alarm(address, "EH", true);
+        site.set_alarm(address, "Ec", true);
+    }
+    site.pass(30s);
+    site.start_notifier();
+    site.pass(2min);
+    std::size_t lines = 0;
+    for (const auto& [message, at] : site.phones[0].received) {
+        lines += std::ranges::count_if(split(message.text, '\n'),
+                                       [](std::string_view line) { return line.starts_with("pego"); });
+    }
+    EXPECT_GT(site.phones[0].received.size(), 1U);
+    EXPECT_EQ(lines, 40U);
+}
+
+TEST(Notify, ABouncingBrokerOrGatewayHidesNoOutageBehindIt) {
+    NotifiedSite site{three_rooms};
+    site.pass(10s);
+    site.plant.set_powered(2, false);
+    for (int bounce = 0; bounce < 30; ++bounce) {
+        site.kill();
+        site.pass(3s);
+        site.start();
+        site.pass(3s);
+    }
+    EXPECT_THAT(site.phones[0].items(), ElementsAre("2 offline"));
+    site.kill();
+    for (int bounce = 0; bounce < 60; ++bounce) {
+        site.broker.is_up = !site.broker.is_up;
+        site.pass(3s);
+    }
+    EXPECT_THAT(site.phones[0].items(), ElementsAre("2 offline", "gateway_offline"));
+}
+
+TEST(Notify, ACorrectedAddressGetsWhatTheWrongOneWasOwed) {
+    NotifiedSite site{one_room};
+    site.pass(10s);
+    flap(site, "Ec", 1, 1min);
+    site.phones[0] = {.outcome = {"HTTP 404", true}};
+    flap(site, "EH", 1, 1min);
+    site.kill_notifier();
+    site.settings.notify->recipients[0].identity = "corrected";
+    site.phones[0] = {};
+    site.start_notifier();
+    site.pass(1min);
+    EXPECT_THAT(site.phones[0].items(), ElementsAre("1 alarm_raised EH", "1 alarm_cleared EH"));
+}
+
+TEST(Notify, AnOldBacklogNeitherFlapsNorEscalatesAndKeepsAStandby) {
+    NotifiedSite site{one_room, "[[notify.to]]\n[[notify.to]]\nafter = '45min'"};
+    site.pass(10s);
+    site.kill_notifier();
+    flap(site, "EH", 3, 10s);
+    for (const char* value : {"on", "off"}) {
+        site.send("1/set/standby", value);
+        site.pass(15s);
+    }
+    site.pass(1h);
+    site.start_notifier();
+    site.pass(2min);
+    EXPECT_THAT(site.phones[0].items(),
+                ElementsAre("1 alarm_raised EH", "1 alarm_cleared EH", "1 standby", "1 standby_ended"));
+    EXPECT_THAT(site.phones[1].items(), IsEmpty());
+}
+
+TEST(Notify, AGatewaysWrongClockNeitherEscalatesNorEndsAnAlarm) {
+    NotifiedSite site{one_room, "[[notify.to]]\n[[notify.to]]\nafter = '45min'"};
+    site.pass(10s);
+    site.clock_error = -2h;
+    site.set_alarm(1, "EH", true);
+    site.pass(20min);
+    EXPECT_THAT(site.phones[0].items(), ElementsAre("1 alarm_raised EH"));
+    EXPECT_THAT(site.phones[1].items(), IsEmpty());
+}
+
 }  // namespace
 }  // namespace pego::test

@@ -10,7 +10,7 @@ constexpr Duration moment = 150ms;
 constexpr Duration shortest_pause_in_a_wave = 3s;
 // A gateway gives up on the last device of a dead line at most about 20 s after the first.
 constexpr Duration longest_wave = 30s;
-constexpr Duration chatter = 10s;
+constexpr Duration wait_for_stragglers = 10s;
 
 }  // namespace
 
@@ -65,6 +65,13 @@ bool Agenda::concerns(const Subject& subject, const Incident& incident) const {
            has_escalated(subject, incident);
 }
 
+bool Agenda::is_behind_an_outage(const Subject& subject) const {
+    const bool is_device = subject.trouble == Trouble::device_offline;
+    return (is_device && ledger_->is_raised({Trouble::gateway_offline, subject.site})) ||
+           ((is_device || subject.trouble == Trouble::gateway_offline) &&
+            ledger_->is_raised({Trouble::broker_offline}));
+}
+
 bool Agenda::has_escalated(const Subject& subject, const Incident& incident) const {
     return recipient_->after == 0s || (traits_of(subject.trouble).escalates && incident.stands() &&
                                        !incident.acknowledged && now_ - incident.began >= recipient_->after);
@@ -75,7 +82,8 @@ std::optional<Phase> Agenda::phase_of(const Subject& subject, const Incident& in
     const TroubleTraits& traits = traits_of(subject.trouble);
     const bool has_news = told.occurrence < incident.occurrence;
     if (!incident.stands() && told.believes_it_stands) {
-        return Phase::ended;
+        const bool came_again = has_news && subject.trouble == Trouble::alarm && !told.knows_it_flaps;
+        return came_again ? Phase::came_and_went : Phase::ended;
     }
     const bool reminds =
         told.believes_it_stands && settings_->remind_every && incident.is_critical && !incident.acknowledged;
@@ -102,6 +110,9 @@ void Agenda::consider(const Entry& entry) {
     const auto& [subject, incident, phase] = entry;
     const Told& told = incident->told[index_];
     const bool is_news = phase == Phase::began || phase == Phase::flapping || phase == Phase::came_and_went;
+    if (phase == Phase::began && is_behind_an_outage(*subject)) {
+        return;
+    }
     if (phase == Phase::reminder) {
         const bool is_due = now_ >= told.at + *settings_->remind_every;
         reminds_ = reminds_ || is_due;
@@ -117,7 +128,7 @@ void Agenda::consider(const Entry& entry) {
         }
     } else if (is_news && is_person_trapped(*subject)) {
         has_person_trapped_ = true;
-        add(entry, told.believes_it_stands ? told.at + chatter : now_);
+        add(entry, now_);
     } else if (is_news && subject->trouble == Trouble::alarm && incident->is_critical) {
         // An alarm that keeps changing must not keep putting its message off.
         add(entry, std::max(incident->owed_since + moment, limits_.gathering_until));
@@ -151,7 +162,7 @@ void Agenda::add_losses(const Wave& wave) {
 }
 
 void Agenda::add_returns(const Wave& wave) {
-    const Duration pause = std::max(settings_->group_wait, wave.has_stragglers ? chatter : moment);
+    const Duration pause = std::max(settings_->group_wait, wave.has_stragglers ? wait_for_stragglers : moment);
     if (wave.entries.empty() || now_ < std::min(wave.last + pause, wave.first + pause + 4 * longest_wave)) {
         return;
     }
@@ -175,9 +186,10 @@ std::vector<Item> Agenda::items() const {
                           !item.calls_for_action(),
                           !item.incident.is_critical,
                           item.subject.trouble,
-                          item.phase};
+                          item.phase,
+                          item.subject};
     };
-    std::ranges::stable_sort(all, {}, rank);
+    std::ranges::sort(all, {}, rank);
     return all;
 }
 

@@ -50,6 +50,7 @@ private:
     };
 
     bool concerns(const Subject& subject, const Incident& incident) const;
+    bool is_behind_an_outage(const Subject& subject) const;
     bool has_escalated(const Subject& subject, const Incident& incident) const;
     std::optional<Phase> phase_of(const Subject& subject, const Incident& incident) const;
     void consider(const Entry& entry);

@@ -7,6 +7,8 @@ namespace {
 
 constexpr std::size_t onsets_remembered = 32;
 constexpr std::size_t raises_that_flap = 3;
+// An event's time need not be its alarm's `since` to the millisecond.
+constexpr std::chrono::milliseconds same_onset{200};
 constexpr Duration flapping_window = 10min;
 // By then a document that disagrees with an event is not merely older than it, whatever its time says.
 constexpr Duration longest_overtaking = 10s;
@@ -40,6 +42,19 @@ void describe(Incident& incident, const ActiveAlarm& alarm) {
     incident.since = alarm.since;
 }
 
+// A document outranks the events that are older than it.
+bool outranks(const Alarms& alarms, const Incident& incident, bool is_live, const Now& now) {
+    return alarms.flags.time > incident.as_of || (is_live && now.instant - incident.changed > longest_overtaking);
+}
+
+// A backlog of events may tell of flapping that is long over.
+void forget_old_flapping(Incident& incident, WallTime gateways_time) {
+    if (!incident.is_raised &&
+        gateways_time - incident.as_of > std::chrono::ceil<std::chrono::seconds>(incident.calm_needed)) {
+        incident.flaps_since.reset();
+    }
+}
+
 }  // namespace
 
 void AlarmWatch::observe(const News& news, const Now& now) {
@@ -58,6 +73,16 @@ void AlarmWatch::observe(const News& news, const Now& now) {
     }
 }
 
+WallTime AlarmWatch::onset_of(const Subject& subject, WallTime since) {
+    const Incident* incident = ledger_->find(subject);
+    if (!incident || contains(incident->onsets, since)) {
+        return since;
+    }
+    const auto near = std::ranges::find_if(incident->onsets,
+                                           [&](WallTime each) { return std::chrono::abs(each - since) < same_onset; });
+    return near == incident->onsets.end() ? since : *near;
+}
+
 bool AlarmWatch::knows(const Subject& subject, WallTime since) {
     const Incident* incident = ledger_->find(subject);
     return incident && contains(incident->onsets, since);
@@ -65,7 +90,8 @@ bool AlarmWatch::knows(const Subject& subject, WallTime since) {
 
 void AlarmWatch::take_event(const News& news, const EventPayload& event, const Now& now) {
     Subject subject = subject_of(news, event.key);
-    const ActiveAlarm alarm{event.key, event.code, name_in(event), event.severity, event.since.value_or(event.time)};
+    const ActiveAlarm alarm{event.key, event.code, name_in(event), event.severity,
+                            onset_of(subject, event.since.value_or(event.time))};
     Incident* incident = ledger_->find(subject);
     if (event.type == EventType::alarm_raised && !knows(subject, alarm.since)) {
         incident = &raise(subject, alarm, now);
@@ -73,6 +99,9 @@ void AlarmWatch::take_event(const News& news, const EventPayload& event, const N
     } else if (event.type == EventType::alarm_cleared) {
         clear(subject, {alarm, event.time, event.peak, event.reason}, now);
         incident = ledger_->find(subject);
+        if (const DevicePicture* device = picture_->device(news.site, news.device); !device || !device->alarms) {
+            forget_old_flapping(*incident, now.wall);
+        }
     } else if (event.type == EventType::alarm_acknowledged && incident && incident->since == alarm.since) {
         acknowledge(*incident, {event.time, event.by, event.note});
     } else if (subject.trouble = Trouble::logged_alarm;
@@ -91,62 +120,58 @@ void AlarmWatch::take_event(const News& news, const EventPayload& event, const N
 void AlarmWatch::take_cleared(const News& news, const DevicePicture& device, const Now& now) {
     const auto [watched_since, is_new] = ledger_->watched[news.site].try_emplace(news.device, now.wall);
     ledger_->has_changed = ledger_->has_changed || is_new;
-    for (const ClearedAlarm& cleared : device.cleared) {
+    for (ClearedAlarm cleared : device.cleared) {
         const Subject subject = subject_of(news, cleared.alarm.key);
+        cleared.alarm.since = onset_of(subject, cleared.alarm.since);
         if (knows(subject, cleared.alarm.since) || (!is_new && cleared.until >= watched_since->second)) {
             clear(subject, cleared, now);
         }
     }
 }
 
-// A document outranks the events that are older than it.
 void AlarmWatch::compare(const News& news, const Alarms& alarms, bool is_fresh, const Now& now) {
-    const auto outranks = [&](const Incident& incident) {
-        return alarms.flags.time > incident.as_of || (is_fresh && now.instant - incident.changed > longest_overtaking &&
-                                                      picture_->site(news.site)->availability == Availability::online);
-    };
+    const bool is_live = is_fresh && picture_->site(news.site)->availability == Availability::online;
     for (const ActiveAlarm& alarm : alarms.active) {
         const Subject subject = subject_of(news, alarm.key);
-        Incident& incident = knows(subject, alarm.since) ? *ledger_->find(subject) : raise(subject, alarm, now);
-        const bool agrees = incident.is_raised && incident.since == alarm.since;
-        if (!agrees && !outranks(incident)) {
+        const WallTime onset = onset_of(subject, alarm.since);
+        Incident& incident = knows(subject, onset) ? *ledger_->find(subject) : raise(subject, alarm, now);
+        const bool agrees = incident.is_raised && incident.since == onset;
+        if (!agrees && !outranks(alarms, incident, is_live, now)) {
             continue;
         }
         if (!agrees && !incident.is_raised) {
             ledger_->raise(subject, now);
         }
         describe(incident, alarm);
+        std::ranges::replace(incident.onsets, onset, alarm.since);
+        // By the gateway's clock alone, which need not agree with ours.
+        const auto age =
+            std::clamp<std::chrono::milliseconds>(alarms.flags.time.value_or(alarm.since) - alarm.since, 0s, 7 * 24h);
+        incident.began = std::min<Instant>(incident.began, now.instant - age);
         if (alarm.acknowledged) {
             acknowledge(incident, *alarm.acknowledged);
         }
     }
-    for (auto each = ledger_->incidents.lower_bound(subject_of(news, "")); each != ledger_->incidents.end(); ++each) {
+    for (auto each = ledger_->incidents.lower_bound(subject_of(news, ""));
+         each != ledger_->incidents.end() && each->first == subject_of(news, each->first.key); ++each) {
         auto& [subject, incident] = *each;
-        if (subject != subject_of(news, subject.key)) {
-            break;
-        }
         // While the alarms cannot be read, those that stood stay listed, unless the gateway has forgotten them.
         const bool is_off = alarms.any && std::ranges::count(alarms.active, subject.key, &ActiveAlarm::key) == 0;
-        if (incident.is_raised && is_off && outranks(incident)) {
+        if (incident.is_raised && is_fresh && is_off && outranks(alarms, incident, is_live, now)) {
             ledger_->end(incident, now);
             incident.as_of = alarms.flags.time.value_or(incident.as_of);
         }
+        forget_old_flapping(incident, alarms.flags.time.value_or(incident.as_of));
     }
 }
 
 Incident& AlarmWatch::raise(const Subject& subject, const ActiveAlarm& alarm, const Now& now) {
-    Incident& incident = ledger_->entry(subject);
+    Incident& incident = ledger_->raise(subject, now);
     remember_onset(incident, alarm.since);
-    const bool flapped = incident.flaps_since.has_value();
-    ledger_->raise(subject, now);
     describe(incident, alarm);
     incident.as_of = alarm.since;
     if (!is_person_trapped(subject)) {
         notice_flapping(incident);
-    }
-    if (!flapped) {
-        incident.began -=
-            std::clamp<std::chrono::milliseconds>(now.wall - incident.flaps_since.value_or(alarm.since), 0s, 7 * 24h);
     }
     return incident;
 }

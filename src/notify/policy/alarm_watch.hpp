@@ -24,6 +24,8 @@ private:
     Incident& raise(const Subject& subject, const ActiveAlarm& alarm, const Now& now);
     void clear(const Subject& subject, const ClearedAlarm& cleared, const Now& now);
     void acknowledge(Incident& incident, const Acknowledgement& acknowledgement);
+    // As it is remembered, if it is.
+    WallTime onset_of(const Subject& subject, WallTime since);
     bool knows(const Subject& subject, WallTime since);
 
     const Picture* picture_;

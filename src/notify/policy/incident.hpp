@@ -58,25 +58,25 @@ struct Incident {
     std::string label;
     std::string text;  // an alarm's English name, or a cause
     std::string code;
-    bool is_critical = false;
 
     std::int64_t occurrence = 0;
-    bool is_raised = false;
     WallTime since;
     WallTime until;
     WallTime earlier_since;  // of the occurrence before
     std::optional<double> peak;
-    bool was_seen_to_end = true;
     Instant began;       // for escalation; a flapping alarm keeps its first
     Instant changed;     // when its last beginning or end was noticed
     Instant owed_since;  // the first beginning that has gone into no message
     bool is_owed = false;
+    bool is_critical = false;
+    bool is_raised = false;
+    bool was_seen_to_end = true;
 
     // Only of an alarm.
+    bool gateway_lacks_acknowledgement = false;
+    std::optional<Acknowledgement> acknowledged;
     std::vector<WallTime> onsets;  // the latest, by which an occurrence is known again
     WallTime as_of;                // the gateway's time of the last event
-    std::optional<Acknowledgement> acknowledged;
-    bool gateway_lacks_acknowledgement = false;
     std::optional<WallTime> flaps_since;
     Duration calm_needed{};
 

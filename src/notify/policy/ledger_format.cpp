@@ -59,8 +59,30 @@ Json incident_json(const Subject& subject, const Incident& incident, const Notif
     return json;
 }
 
+// Under which identity a recipient was stored.
+struct Predecessor {
+    std::string identity;
+    bool is_same_address = true;
+};
+
+// By recipient. One whose address has been corrected is found by its name.
+std::vector<Predecessor> predecessors_in(const JsonFields& head, const NotifySettings& settings) {
+    std::vector<Predecessor> all;
+    const std::vector<JsonFields> stored = head.objects("recipients");
+    for (const RecipientSettings& recipient : settings.recipients) {
+        const auto has = [&](const char* key, const std::string& text) {
+            return std::ranges::find(stored, text, [key](const JsonFields& each) { return each.text(key); });
+        };
+        const auto namesake =
+            has("identity", recipient.identity) == stored.end() ? has("name", recipient.name) : stored.end();
+        all.push_back(
+            {namesake == stored.end() ? recipient.identity : namesake->text("identity"), namesake == stored.end()});
+    }
+    return all;
+}
+
 // `saved` is when the ages were taken.
-Incident incident_in(const JsonFields& fields, const NotifySettings& settings, Instant saved) {
+Incident incident_in(const JsonFields& fields, const std::vector<Predecessor>& recipients, Instant saved) {
     const auto instant = [&](const JsonFields& from, std::string_view key) {
         return saved - from_seconds(std::max(from.number(key).value_or(0), 0.0) / 1000);
     };
@@ -71,31 +93,36 @@ Incident incident_in(const JsonFields& fields, const NotifySettings& settings, I
     Incident incident{.label = fields.text("label"),
                       .text = fields.text("text"),
                       .code = fields.text("code"),
-                      .is_critical = fields.flag("critical") == true,
                       .occurrence = count(fields),
-                      .is_raised = fields.flag("raised") == true,
                       .since = time("since"),
                       .until = time("until"),
                       .earlier_since = time("earlier_since"),
                       .peak = fields.number("peak"),
-                      .was_seen_to_end = fields.flag("seen_to_end") != false,
                       .began = instant(fields, "began"),
                       .changed = instant(fields, "changed"),
                       .owed_since = instant(fields, "changed"),
-                      .as_of = time("as_of"),
-                      .acknowledged = acknowledgement_in(fields.object("acknowledged")),
+                      .is_critical = fields.flag("critical") == true,
+                      .is_raised = fields.flag("raised") == true,
+                      .was_seen_to_end = fields.flag("seen_to_end") != false,
                       .gateway_lacks_acknowledgement = fields.flag("unconfirmed") == true,
+                      .acknowledged = acknowledgement_in(fields.object("acknowledged")),
+                      .as_of = time("as_of"),
                       .flaps_since = fields.time("flaps_since"),
                       .calm_needed = from_seconds(fields.number("calm_needed").value_or(0))};
     for (const std::string& onset : fields.texts("onsets")) {
         incident.onsets.push_back(parse_utc(onset).value_or(WallTime{}));
     }
-    for (const RecipientSettings& recipient : settings.recipients) {
-        const JsonFields told = fields.object("told").object(recipient.identity);
-        // A new recipient is told what stands, but not what is over.
-        const std::int64_t if_new = incident.occurrence - (incident.stands() ? 1 : 0);
-        incident.told.push_back({told.has("occurrence") ? count(told) : if_new, told.flag("stands") == true,
-                                 told.flag("flaps") == true, told.flag("maybe") == true, instant(told, "at")});
+    for (const Predecessor& recipient : recipients) {
+        const JsonFields stored = fields.object("told").object(recipient.identity);
+        Told told{count(stored), stored.flag("stands") == true, stored.flag("flaps") == true,
+                  stored.flag("maybe") == true, instant(stored, "at")};
+        // A new address is told what stands, and of what is over only what the old one was owed.
+        if (!recipient.is_same_address || !stored.has("occurrence")) {
+            const bool is_owed =
+                stored.has("occurrence") && (told.believes_it_stands || told.occurrence < incident.occurrence);
+            told = {incident.occurrence - (incident.stands() || is_owed ? 1 : 0)};
+        }
+        incident.told.push_back(told);
     }
     return incident;
 }
@@ -125,6 +152,9 @@ std::string ledger_text(const Ledger& ledger, const NotifySettings& settings, co
               {"last_test", ledger.last_test ? Json(format_local(*ledger.last_test)) : Json()},
               {"sites", Json::array()},
               {"buttons", Json::array()}};
+    for (const RecipientSettings& recipient : settings.recipients) {
+        json["recipients"].push_back({{"identity", recipient.identity}, {"name", recipient.name}});
+    }
     for (const auto& [site, devices] : ledger.watched) {
         Json& list = json["sites"].emplace_back(Json{{"site", site}, {"devices", Json::array()}})["devices"];
         for (const auto& [device, since] : devices) {
@@ -171,13 +201,14 @@ std::optional<Ledger> parse_ledger(std::string_view text, const NotifySettings& 
         }
     }
     read_buttons(fields, settings, ledger);
+    const std::vector<Predecessor> recipients = predecessors_in(fields, settings);
     for (const std::string_view line : std::span{lines}.subspan(1)) {
         const auto json = parse_object(line);
         const auto subject = json ? subject_in(JsonFields{*json}) : std::nullopt;
         if (!subject) {
             return std::nullopt;
         }
-        Incident& incident = ledger.incidents[*subject] = incident_in(JsonFields{*json}, settings, saved);
+        Incident& incident = ledger.incidents[*subject] = incident_in(JsonFields{*json}, recipients, saved);
         // An outage that nobody has heard of may have ended while the notifier was away.
         const bool is_untold = std::ranges::none_of(
             incident.told, [](const Told& told) { return told.believes_it_stands || told.may_have_heard; });

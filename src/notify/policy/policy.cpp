@@ -37,7 +37,8 @@ Policy::Policy(const Settings& settings, const Picture& picture, Ledger ledger, 
       ledger_{std::move(ledger)},
       alarms_{picture, ledger_},
       sites_{*notify_, picture, ledger_, now},
-      new_token_{std::move(new_token)} {
+      new_token_{std::move(new_token)},
+      picture_complete_at_{now.instant + 5s} {
     for (const Quota& quota : quotas) {
         lanes_.push_back({quota});
     }
@@ -92,12 +93,22 @@ std::optional<Notification> Policy::next_message(std::size_t recipient, const No
     }
     if (!agenda.is_due()) {
         // Only a message can show that a recipient works again.
-        if (ledger_.is_raised({Trouble::recipient_failing, "", "", settings.name}) && agenda.items().empty()) {
+        if (ledger_.is_raised({Trouble::recipient_failing, "", "", settings.name}) && agenda.items().empty() &&
+            now.instant >= picture_complete_at_) {
             ledger_.end(ledger_.raise({Trouble::test, "", "", settings.identity}, now), now);
         }
         return std::nullopt;
     }
-    const std::vector<Item>& items = lane.under_way.emplace(agenda.items());
+    std::vector<Item>& items = lane.under_way.emplace(agenda.items());
+    std::size_t shown = 0;
+    Notification message = wording_for(*settings_, settings, *picture_, now).of(items, shown);
+    message.button_token = settings.buttons ? add_button(recipient, std::span{items}.first(shown)) : "";
+    // What stands, and has only been counted, is named in the next message. A webhook's items have it all.
+    if (settings.kind != RecipientSettings::Kind::webhook) {
+        const auto is_news = [](const Item& item) { return item.calls_for_action() && item.phase != Phase::reminder; };
+        items.erase(std::remove_if(std::next(items.begin(), static_cast<std::ptrdiff_t>(shown)), items.end(), is_news),
+                    items.end());
+    }
     for (const Item& item : items) {
         Incident& incident = ledger_.incidents.at(item.subject);
         incident.is_owed = false;
@@ -106,9 +117,6 @@ std::optional<Notification> Policy::next_message(std::size_t recipient, const No
             ledger_.has_changed = true;
         }
     }
-    std::size_t shown = 0;
-    Notification message = wording_for(*settings_, settings, *picture_, now).of(items, shown);
-    message.button_token = settings.buttons ? add_button(recipient, std::span{items}.first(shown)) : "";
     return message;
 }
 
@@ -234,7 +242,7 @@ bool Policy::is_healthy() const {
 }
 
 void Policy::plan_test(const Now& now) {
-    if (!notify_->test_at) {
+    if (!notify_->test_at || now.instant < picture_complete_at_) {
         return;
     }
     const LocalMinute due = latest(*notify_->test_at, now.local());

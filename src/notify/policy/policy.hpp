@@ -82,6 +82,7 @@ private:
     SiteWatch sites_;
     std::vector<Lane> lanes_;
     std::function<std::string()> new_token_;
+    Instant picture_complete_at_;  // a test message counts the rooms
     std::string broker_refusal_;
     Instant next_tidying_;
     Instant next_acknowledgements_;

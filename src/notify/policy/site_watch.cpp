@@ -1,6 +1,7 @@
 #include "notify/policy/site_watch.hpp"
 
 #include "domain/activity.hpp"
+#include "interface/event_payload.hpp"
 #include "support/text.hpp"
 
 namespace pego::notify {
@@ -40,6 +41,12 @@ void SiteWatch::observe(const News& news, const Now& now) {
     const SitePicture* site = picture_->site(news.site);
     if (!site && news.device == Topics::bridge && news.leaf == "availability") {
         forget(news.site, "", now);
+    } else if (const auto event = news.leaf == "event" ? parse_event(news.payload) : std::nullopt;
+               event && event->type == EventType::standby_changed) {
+        const Subject standby{Trouble::standby, news.site, news.device};
+        if (const bool is_on = event->value == Value{true}; is_on != ledger_->is_raised(standby)) {
+            ledger_->follow(standby, is_on, "", {now.instant, event->time});
+        }
     } else if (site && (news.leaf == "availability" || news.leaf == "info" || news.leaf == "alarms")) {
         if (news.device != Topics::bridge && site->devices.contains(news.device)) {
             ledger_->has_changed =
@@ -109,13 +116,13 @@ void SiteWatch::review_gateway(const std::string& base_topic, const SitePicture*
     since = is_online ? std::min(since, now.instant) : never;
     const Subject gateway{Trouble::gateway_offline, base_topic};
     const auto is_back = [&] {
-        const bool is_long_gone = now.instant - ledger_->find(gateway)->began >= settings_->offline_after;
-        return (site->has_spoken || !is_long_gone) &&
+        const bool is_told = std::ranges::any_of(ledger_->find(gateway)->told, &Told::believes_it_stands);
+        return (site->has_spoken || !is_told) &&
                (has_live_device(*site) ||
                 now.instant - since >= std::min(proof_of_return, settings_->offline_after / 2));
     };
     follow_outage(gateway, !is_online || (ledger_->is_raised(gateway) && !is_back()), now);
-    if (ledger_->is_raised(gateway)) {
+    if (!site || ledger_->is_raised(gateway)) {
         return;
     }
     if (site->stats) {
@@ -154,7 +161,10 @@ void SiteWatch::review_device(const std::string& base_topic, const SitePicture& 
 
 void SiteWatch::review_standby(const std::string& base_topic, const SitePicture& site, const Now& now) {
     for (const auto& [name, device] : site.devices) {
-        const auto state = site.is_live(device) ? device.state() : std::nullopt;
+        // An event may be ahead of the state.
+        const Incident* known = ledger_->find({Trouble::standby, base_topic, name});
+        const bool is_settled = !known || now.instant - known->changed > same_cause;
+        const auto state = site.is_live(device) && is_settled ? device.state() : std::nullopt;
         if (const auto standby =
                 state ? activity::is_on(activity::standby, [&](std::string_view key) { return (*state)[key]; })
                       : std::nullopt) {
@@ -181,6 +191,9 @@ void SiteWatch::review_recipients(const Now& now) {
 }
 
 void SiteWatch::follow_outage(const Subject& subject, bool is_out, const Now& now) {
+    if (!is_out) {
+        excused_.erase(subject);
+    }
     if (is_out == ledger_->is_raised(subject)) {
         return;
     }
@@ -207,7 +220,8 @@ void SiteWatch::withdraw_what_follows_from(const Subject& outage, const Now& now
             return told.may_have_heard || told.occurrence == incident.occurrence;
         };
         const bool is_fresh = now.instant - incident.began <= same_cause;
-        if (follows && incident.is_raised && is_fresh && std::ranges::none_of(incident.told, is_told)) {
+        if (follows && incident.is_raised && is_fresh && std::ranges::none_of(incident.told, is_told) &&
+            excused_.insert(subject).second) {
             ledger_->take_back(incident, now);
         }
     }

@@ -33,6 +33,8 @@ private:
     Ledger* ledger_;
     Instant connected_since_ = never;
     std::map<std::string, Instant> online_since_;  // by site
+    // Only once until it has been seen live, or a broker that keeps dropping would hide a dead gateway for good.
+    std::set<Subject> excused_;
     std::string last_reviewed_;
     Instant next_round_;
 };

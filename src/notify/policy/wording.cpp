@@ -9,7 +9,6 @@ namespace {
 
 // ntfy takes 4,096 bytes, and Telegram as many characters with the title.
 constexpr std::size_t longest_text = 3400;
-constexpr std::size_t most_rooms_named = 8;
 
 // Many rooms with the same trouble are one line.
 bool go_together(const Item& a, const Item& b) {
@@ -167,9 +166,12 @@ std::string Wording::remarks(Group group) const {
     std::string text;
     const auto add_if = [&](bool applies, const std::string& sentence) { text += applies ? " " + sentence : ""; };
     if (group.size() > 1) {
+        // A missing limit is told only once, so it gets more room.
+        const std::size_t room_for_names = subject.trouble == Trouble::no_limit ? 2000 : 150;
         std::vector<std::string> rooms;
-        std::ranges::transform(group.first(std::min(group.size(), most_rooms_named)), std::back_inserter(rooms),
-                               [this](const Item& each) { return room_name(each); });
+        while (rooms.size() < group.size() && join(rooms).size() < room_for_names) {
+            rooms.push_back(room_name(group[rooms.size()]));
+        }
         text += " " + join(rooms);
         add_if(rooms.size() < group.size(),
                say("notify.more", {{"count", std::to_string(group.size() - rooms.size())}}));
@@ -187,7 +189,7 @@ std::string Wording::remarks(Group group) const {
     add_if(stands && traits_of(subject.trouble).is_outage, say("notify.unwatched"));
     add_if(subject.trouble == Trouble::no_limit, say("notify.no_limit_advice"));
     add_if(stands && !is_alarm && !incident.text.empty(), fmt::format("({})", incident.text));
-    if (group.size() == 1 && !subject.device.empty() && !(stands && subject.trouble == Trouble::device_offline)) {
+    if (group.size() == 1 && !subject.device.empty() && (!stands || subject.trouble != Trouble::device_offline)) {
         add_if(true, reading(subject));
     }
     if (const auto& acknowledged = incident.acknowledged) {
