@@ -112,6 +112,19 @@ void AlarmTracker::keep_only_those_of(const Profile& profile, const Now& now) {
     }
 }
 
+void AlarmTracker::keep_only_those_with_a_limit(const Now& now) {
+    for (const StandingAlarm& alarm : std::vector{book_->memory().alarms}) {
+        const bool is_upper = alarm.key.ends_with("_above_limit");
+        const auto may_raise_it = [&](const LimitSettings& limit) {
+            return (is_upper ? limit.high : limit.low) && alarm.key.starts_with(lowercase(limit.point));
+        };
+        if (alarm.code.empty() && (is_upper || alarm.key.ends_with("_below_limit")) &&
+            std::ranges::none_of(book_->device().limits, may_raise_it)) {
+            clear(alarm, now, "limit_removed");
+        }
+    }
+}
+
 std::vector<std::string> AlarmTracker::acknowledge(const Remark& remark, const Now& now) {
     std::vector<std::string> keys;
     for (const StandingAlarm& alarm : book_->memory().alarms) {

@@ -21,6 +21,8 @@ public:
     void follow_peak(const std::string& key, std::optional<double> value, bool is_upper);
     // Ends those that a device with this profile cannot have.
     void keep_only_those_of(const Profile& profile, const Now& now);
+    // As far as can be told before the model is known.
+    void keep_only_those_with_a_limit(const Now& now);
 
     // Returns the keys of the alarms that the remark is about; none if no such alarm stands.
     std::vector<std::string> acknowledge(const Remark& remark, const Now& now);

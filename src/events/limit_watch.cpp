@@ -54,6 +54,8 @@ void LimitWatch::tell_changed_limits(const Now& now) {
     std::map<std::string, Value> present;
     for (const Watched& each : watched_) {
         present[each.limit.alarm.key] = each.limit.threshold;
+        present[each.limit.alarm.key + "_delay"] = format_duration(each.limit.delay);
+        present[each.limit.alarm.key + "_severity"] = name_of(each.limit.alarm.severity);
     }
     std::map<std::string, Value> earlier = std::exchange(book_->edit().limits, present);
     std::erase_if(book_->edit().timers, [&](const auto& timer) { return !present.contains(timer.first); });
@@ -61,7 +63,10 @@ void LimitWatch::tell_changed_limits(const Now& now) {
         present.try_emplace(key);
     }
     for (const auto& [key, threshold] : present) {
-        if (const Value old = earlier[key]; knows_earlier_limits_ && old != threshold) {
+        const Value old = earlier[key];
+        // A limit that comes or goes is one change, not three.
+        const bool is_news = key.ends_with("_limit") || (is_known(old) && is_known(threshold));
+        if (knows_earlier_limits_ && is_news && old != threshold) {
             const auto shown = [](const Value& value) { return is_known(value) ? to_text(value) : "none"; };
             book_->emit({.type = EventType::limit_changed,
                          .text = fmt::format("The limit for {} changed from {} to {} in the settings", key, shown(old),
@@ -127,12 +132,14 @@ void LimitWatch::judge(Watched& watched, std::optional<double> value, const Now&
         return;
     }
     const bool stands = alarms_->standing(key) != nullptr;
-    const bool is_waiting = is_outside && !stands && time_outside(watched, now) < limit.delay;
+    const bool is_waiting = is_outside && !stands && time_outside(watched, *value, now) < limit.delay;
     if (is_waiting) {
         return;
     }
     watched.outside_since = never;
+    std::optional<double> peak;
     if (book_->memory().timers.contains(key)) {
+        peak = book_->memory().timers.at(key).peak;
         book_->edit().timers.erase(key);
         book_->save_by(now.instant + std::min<Duration>(limit.delay / 10, 1min));
     }
@@ -140,10 +147,10 @@ void LimitWatch::judge(Watched& watched, std::optional<double> value, const Now&
     const bool has_recovered =
         !is_outside && now.instant - watched.inside_since >= std::min(time_to_clear, limit.delay);
     alarms_->compare(limit.alarm, is_outside || (stands && !has_recovered), now);
-    alarms_->follow_peak(key, is_outside ? value : std::nullopt, limit.is_upper);
+    alarms_->follow_peak(key, is_outside ? peak.value_or(*value) : std::optional<double>{}, limit.is_upper);
 }
 
-Duration LimitWatch::time_outside(Watched& watched, const Now& now) {
+Duration LimitWatch::time_outside(Watched& watched, double value, const Now& now) {
     const LimitAlarm& limit = watched.limit;
     const WallTime wall = book_->calendar().date(now.instant);
     if (watched.outside_since == never) {
@@ -161,8 +168,11 @@ Duration LimitWatch::time_outside(Watched& watched, const Now& now) {
         book_->save_by(now.instant + std::min<Duration>(limit.delay / 10, 1min));
     }
     const Duration elapsed = now.instant - watched.outside_since;
-    book_->edit().timers[limit.alarm.key] = {limit.threshold, book_->calendar().date(watched.outside_since),
-                                             std::chrono::floor<std::chrono::seconds>(elapsed)};
+    LimitTimer& timer = book_->edit().timers[limit.alarm.key];
+    const double peak = timer.peak.value_or(value);
+    timer = {limit.threshold, book_->calendar().date(watched.outside_since),
+             std::chrono::floor<std::chrono::seconds>(elapsed),
+             limit.is_upper ? std::max(peak, value) : std::min(peak, value)};
     return elapsed;
 }
 

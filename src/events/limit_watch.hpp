@@ -25,7 +25,7 @@ private:
 
     void tell_changed_limits(const Now& now);
     void judge(Watched& watched, std::optional<double> value, const Now& now);
-    Duration time_outside(Watched& watched, const Now& now);
+    Duration time_outside(Watched& watched, double value, const Now& now);
     bool can_be_watched(const Reading& reading) const;
 
     Logbook* book_;

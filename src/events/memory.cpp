@@ -92,7 +92,8 @@ std::string serialize(const Memory& memory) {
         json["timers"].push_back({{"key", key},
                                   {"threshold", timer.threshold},
                                   {"since", timer.since.time_since_epoch().count()},
-                                  {"elapsed", timer.elapsed.count()}});
+                                  {"elapsed", timer.elapsed.count()},
+                                  {"peak", or_null(timer.peak)}});
     }
     if (memory.offline_since) {
         json["outage"] = onset_json(*memory.offline_since);
@@ -124,7 +125,8 @@ Memory parse_memory(const std::string& text) {
                       .log = log_in(fields.object("log"))};
         for (const JsonFields& timer : fields.objects("timers")) {
             memory.timers[timer.text("key")] = {timer.number("threshold").value_or(0), time_in(timer, "since"),
-                                                std::chrono::seconds{timer.integer("elapsed").value_or(0)}};
+                                                std::chrono::seconds{timer.integer("elapsed").value_or(0)},
+                                                timer.number("peak")};
         }
         if (json.contains("outage")) {
             memory.offline_since = onset_in(json.at("outage"));

@@ -27,6 +27,7 @@ struct LimitTimer {
     double threshold = 0;
     WallTime since;
     std::chrono::seconds elapsed{};  // at least; for when the clock cannot tell
+    std::optional<double> peak;
 };
 
 // A controller's own log of its last temperature alarm.

@@ -17,6 +17,8 @@ void Tracker::recall(const Memory& stored, bool has_journal, const Now& now) {
     alarms_.recall(stored, now);
     if (profile_) {
         alarms_.keep_only_those_of(*profile_, now);
+    } else {
+        alarms_.keep_only_those_with_a_limit(now);
     }
     limits_.recall(stored, now);
     log_.recall(stored, has_journal);
@@ -25,7 +27,7 @@ void Tracker::recall(const Memory& stored, bool has_journal, const Now& now) {
 }
 
 void Tracker::observe(const Update& update) {
-    std::visit([&](const auto& body) { on(body, update.at); }, update.body);
+    std::visit([&](const auto& body) { this->on(body, update.at); }, update.body);
 }
 
 void Tracker::note(const Remark& remark, const Now& now) {

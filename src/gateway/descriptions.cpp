@@ -50,12 +50,15 @@ void add_limits(DeviceInfo& info, const DeviceSettings& device, const Profile& p
         take(limits.low, false, shown.low, shown.low_source);
         take(limits.high, true, shown.high, shown.high_source);
         // A lower limit alone protects no cold room.
-        has_limit = has_limit || (own ? point.key == own->measurement && shown.high : shown.low || shown.high);
+        const bool protects = shown.high || (shown.low && scale->unit != "°C");
+        has_limit = has_limit || (protects && (!own || point.key == own->measurement));
         if (shown.low || shown.high) {
             info.limits.push_back(std::move(shown));
         }
     }
-    info.has_limit = has_limit;
+    // Each input of a probe module may be a room of its own.
+    const bool has_lost_one = std::ranges::count(info.warnings, "limit_unusable", &Warning::key) > 0;
+    info.has_limit = has_limit && (own || !has_lost_one);
 }
 
 }  // namespace

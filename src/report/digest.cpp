@@ -19,12 +19,13 @@ public:
 
     void add(const Summary& summary, std::size_t day) {
         const Limits limits = limits_of(summary);
+        starts_outside_ = digest_.whole.empty() ? summary.outside_limits >= summary.length : starts_outside_;
         digest_.whole.add(summary);
         digest_.days.at(day).add(summary);
         extend_chart(summary, limits);
         excursions_.add(summary, limits);
         usual_length_ = std::max(usual_length_, summary.length);
-        has_sites_limit_ = has_sites_limit_ || limits.is_sites;
+        has_sites_limit_ = has_sites_limit_ || limits.is_sites();
     }
 
     // A room's own temperature, and not its evaporator's unless the site has set a limit on that.
@@ -36,18 +37,26 @@ public:
 
     SeriesDigest finish(Period period) {
         digest_.excursions = excursions_.finish();
+        for (Excursion& each : digest_.excursions) {
+            const bool may_have_begun_earlier = &each == &digest_.excursions.front() && starts_outside_ &&
+                                                digest_.stretches.front().period.begin <= period.begin;
+            const bool may_go_on = each.period.end >= period.end;
+            each.is_cut = may_have_begun_earlier || may_go_on;
+            each.cause =
+                may_have_begun_earlier || (may_go_on && each.cause != Cause::nothing) ? Cause::unknown : each.cause;
+        }
         chrono::sys_seconds covered = period.begin;
-        // One interval is always under way, and a restart costs part of another.
-        const auto note_gap_until = [&](chrono::sys_seconds end) {
-            if (end - covered >= 2 * usual_length_) {
+        const auto note_gap_until = [&](chrono::sys_seconds end, int intervals) {
+            if (end - covered >= intervals * usual_length_) {
                 digest_.gaps.push_back({covered, end});
             }
         };
         for (const Stretch& stretch : digest_.stretches) {
-            note_gap_until(stretch.period.begin);
+            note_gap_until(stretch.period.begin, 1);
             covered = stretch.period.end;
         }
-        note_gap_until(period.end);
+        // One interval is always under way, and the one before it may not be on disk yet.
+        note_gap_until(period.end, 2);
         return std::move(digest_);
     }
 
@@ -55,10 +64,10 @@ private:
     Limits limits_of(const Summary& summary) const {
         // A controller's limits are read some seconds after its first temperature.
         if (!summary.low_limit && !summary.high_limit && !digest_.stretches.empty() &&
-            !digest_.stretches.back().limits.is_sites) {
+            !digest_.stretches.back().limits.is_sites()) {
             return digest_.stretches.back().limits;
         }
-        Limits limits{.is_sites = summary.low_is_sites || summary.high_is_sites};
+        Limits limits{.low_is_sites = summary.low_is_sites, .high_is_sites = summary.high_is_sites};
         if (summary.low_limit &&
             (summary.low_is_sites || !point_ || in_units(*summary.low_limit) > point_->scale.min)) {
             limits.low = in_units(*summary.low_limit);
@@ -88,6 +97,7 @@ private:
     ExcursionFinder excursions_;
     chrono::seconds usual_length_{};
     bool has_sites_limit_ = false;
+    bool starts_outside_ = false;
 };
 
 // A probe that was broken all along has no series, and must not be left out for that.
@@ -113,7 +123,8 @@ void add_missing_series(DeviceDigest& device) {
     });
 }
 
-void add_readings(Digest& digest, const Archive& archive, const Selection& selection) {
+void add_readings(Digest& digest, const Archive& archive, const Selection& selection,
+                  const std::map<std::string, Period>& heard) {
     std::map<const Series*, SeriesDigester> digesters;
     for (const Series& series : archive.series()) {
         if (const ChosenDevice* device = selection.find(series.device)) {
@@ -124,7 +135,16 @@ void add_readings(Digest& digest, const Archive& archive, const Selection& selec
     std::size_t day = 0;
     chrono::sys_seconds day_end = start_of_day(first_day + chrono::days{1});
     std::map<const Series*, chrono::sys_seconds> ends;
-    const auto add = [&](const Series& series, const Summary& summary) {
+    const auto add = [&](const Series& series, Summary summary) {
+        if (summary.end() <= digest.asked.begin) {
+            return;
+        }
+        // The interval in which a zoomed period begins.
+        if (summary.start < digest.asked.begin) {
+            summary.length = summary.end() - digest.asked.begin;
+            summary.start = digest.asked.begin;
+            summary.outside_limits = std::min(summary.outside_limits, summary.length);
+        }
         while (summary.start >= day_end) {
             day_end = start_of_day(first_day + chrono::days{++day + 1});
         }
@@ -133,7 +153,7 @@ void add_readings(Digest& digest, const Archive& archive, const Selection& selec
             ends[&series] = summary.end();
         }
     };
-    archive.for_each_summary(digest.asked, add, selection.only_device());
+    archive.for_each_summary({digest.asked.begin - 1h, digest.asked.end}, add, selection.only_device());
 
     for (DeviceDigest& device : digest.devices) {
         if (device.device.has_left) {
@@ -141,6 +161,11 @@ void add_readings(Digest& digest, const Archive& archive, const Selection& selec
             for (const auto& [series, end] : ends) {
                 device.period.end =
                     series->device == device.device.name ? std::max(device.period.end, end) : device.period.end;
+            }
+            // While it still had events, it was in the settings, and its silence is a gap.
+            const auto events = heard.find(device.device.name);
+            if (events != heard.end() && (device.period.length() > 0s || events->second.begin < digest.period.end)) {
+                device.period.end = std::max(device.period.end, std::min(events->second.end, digest.period.end));
             }
         }
         for (const Series& series : archive.series()) {
@@ -181,7 +206,8 @@ void Figures::add(const Summary& summary) {
     standby = summary.standby ? standby.value_or(0s) + *summary.standby : standby;
 }
 
-Digest digest_readings(const Archive& archive, const Selection& selection, chrono::sys_seconds now) {
+Digest digest_readings(const Archive& archive, const Selection& selection, chrono::sys_seconds now,
+                       const std::map<std::string, Period>& heard) {
     Digest digest{.asked = selection.period, .period = selection.period, .made = now};
     // Time that has not come yet is no gap. A record from "the future" means the clock was wrong, and is shown.
     if (digest.period.begin < now && now < digest.period.end) {
@@ -195,7 +221,7 @@ Digest digest_readings(const Archive& archive, const Selection& selection, chron
     for (const ChosenDevice& device : selection.devices) {
         digest.devices.push_back({device, digest.period});
     }
-    add_readings(digest, archive, selection);
+    add_readings(digest, archive, selection, heard);
     add_undated(digest, archive);
     return digest;
 }

@@ -28,9 +28,11 @@ struct Figures {
 struct Limits {
     std::optional<double> low;
     std::optional<double> high;
-    bool is_sites = false;
+    bool low_is_sites = false;
+    bool high_is_sites = false;
 
     bool any() const { return low || high; }
+    bool is_sites() const { return low_is_sites || high_is_sites; }
     bool operator==(const Limits&) const = default;
 };
 
@@ -80,6 +82,7 @@ struct Excursion {
     bool raised_an_alarm = false;
     std::vector<Note> acknowledgements;
     std::vector<Note> notes;
+    bool is_cut = false;  // by an end of the period, so it may have been longer
 };
 
 struct SeriesDigest {
@@ -116,8 +119,10 @@ struct Digest {
     std::vector<DeviceDigest> devices;
 };
 
-// Without events, which is all that a chart needs.
-Digest digest_readings(const Archive& archive, const Selection& selection, std::chrono::sys_seconds now);
+// Without events, which is all that a chart needs. `heard` is from the first event to the last of a device that has
+// left.
+Digest digest_readings(const Archive& archive, const Selection& selection, std::chrono::sys_seconds now,
+                       const std::map<std::string, Period>& heard = {});
 Digest make_digest(const Archive& archive, const Selection& selection, std::chrono::sys_seconds now);
 
 inline double in_units(Thousandths value) {

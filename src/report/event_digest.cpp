@@ -79,11 +79,10 @@ private:
     }
 
     Incident incident_of(const EventPayload& event, chrono::sys_seconds time) const {
-        const std::string ending = event.code.empty() ? " cleared" : " (" + event.code + ")";
         return {.kind = event.key.empty() ? Incident::Kind::outage : Incident::Kind::alarm,
                 .key = event.key,
                 .code = event.code,
-                .name = event.text.substr(0, event.text.rfind(ending)),
+                .name = name_in(event),
                 .critical = event.severity == "critical",
                 .began = time,
                 .began_undated = event.clock_wrong,
@@ -139,10 +138,36 @@ private:
     std::optional<chrono::sys_seconds> last_heard_;
 };
 
+// Nothing for one that says nothing of its own time.
+std::optional<EventPayload> dated_payload(const Event& event) {
+    auto payload = parse_event(event.payload);
+    if (!payload || (payload->type == EventType::removed && !payload->reason.empty())) {
+        return std::nullopt;
+    }
+    payload->time = event.time;
+    return payload;
+}
+
+std::map<std::string, Period> when_departed_were_heard(const Archive& archive, const Selection& selection) {
+    std::map<std::string, Period> heard;
+    if (std::ranges::none_of(selection.devices, &ChosenDevice::has_left)) {
+        return heard;
+    }
+    archive.for_each_event(all_time, [&](const Event& event) {
+        if (const ChosenDevice* device = selection.find(event.device);
+            device && device->has_left && dated_payload(event)) {
+            const auto time = chrono::floor<chrono::seconds>(event.time);
+            Period& period = heard.try_emplace(event.device, Period{time, time}).first->second;
+            period = {std::min(period.begin, time), std::max(period.end, time)};
+        }
+    });
+    return heard;
+}
+
 }  // namespace
 
 Digest make_digest(const Archive& archive, const Selection& selection, chrono::sys_seconds now) {
-    Digest digest = digest_readings(archive, selection, now);
+    Digest digest = digest_readings(archive, selection, now, when_departed_were_heard(archive, selection));
     std::map<std::string, EventFollower> followers;
     for (DeviceDigest& device : digest.devices) {
         followers.try_emplace(device.device.name, device);
@@ -150,8 +175,7 @@ Digest make_digest(const Archive& archive, const Selection& selection, chrono::s
     // All events, since an alarm may begin before the period or end after it.
     archive.for_each_event(all_time, [&](const Event& event) {
         const auto follower = followers.find(event.device);
-        if (auto payload = follower == followers.end() ? std::nullopt : parse_event(event.payload)) {
-            payload->time = event.time;
+        if (const auto payload = follower == followers.end() ? std::nullopt : dated_payload(event)) {
             follower->second.follow(*payload);
         }
     });

@@ -66,7 +66,7 @@ private:
                                             : language_("report.limits_from",
                                                         {{"limits", limits}, {"time", moment(each->period.begin)}}));
         }
-        const std::string limits = language_("report.limits_were", {{"limits", join(spells, "; ")}});
+        std::string limits = language_("report.limits_were", {{"limits", join(spells, "; ")}});
         const Figures& whole = series.whole;
         if (!whole.defrost && !whole.standby) {
             return limits;
@@ -125,6 +125,7 @@ private:
 
     Cell acknowledged_cell(const std::vector<Note>& acknowledgements, bool with_notes) const {
         std::vector<std::string> lines;
+        lines.reserve(acknowledgements.size());
         for (const auto& [time, by, text] : acknowledgements) {
             lines.push_back(fmt::format("{}, {}{}", by.empty() ? language_("report.unnamed") : by,
                                         language_.time(time, "day_and_hour"),
@@ -143,15 +144,18 @@ private:
         std::vector<Row> rows;
         for (const Excursion& each : series.excursions) {
             std::vector<std::string> notes;
+            notes.reserve(each.acknowledgements.size() + each.notes.size());
             for (const Note& note : each.acknowledgements) {
                 notes.push_back(note.text);
             }
             for (const Note& note : each.notes) {
-                notes.push_back(note.by.empty() ? note.text : fmt::format("{} ({})", note.text, note.by));
+                notes.push_back(fmt::format("{} ({}{}{})", note.text, note.by, note.by.empty() ? "" : ", ",
+                                            language_.time(note.time, "day_and_hour")));
             }
             std::erase(notes, "");
             rows.push_back({{moment(each.period.begin)},
-                            {each.length ? language_.duration(std::max<std::chrono::seconds>(1s, *each.length))
+                            {each.length ? (each.is_cut ? "≥ " : "") +
+                                               language_.duration(std::max<std::chrono::seconds>(1s, *each.length))
                                          : language_("common.unknown")},
                             {peak_text(each.peak, series.series.key)},
                             cause_cell(each.cause),
@@ -241,6 +245,16 @@ private:
         return language_.alarm(key, point ? point->name : key, point ? point->code : "");
     }
 
+    // Of "room_temperature_above_limit", or the same with "_delay" or "_severity".
+    std::string limit_name(const std::string& key) const {
+        const std::size_t end = key.rfind("_limit");
+        const std::string name =
+            language_(key.substr(0, end).ends_with("above") ? "report.upper_limit" : "report.lower_limit",
+                      {{"name", point_name(key.substr(0, key.rfind('_', end - 1)))}});
+        return key.ends_with("_limit") ? name
+                                       : language_("report" + key.substr(end).replace(0, 1, "."), {{"limit", name}});
+    }
+
     void add_changes() {
         std::vector<Row> rows;
         for (const EventPayload& change : device_.changes) {
@@ -250,10 +264,7 @@ private:
                 what = language_.point("standby", "Stand-by");
                 old = change.value != Value{true};
             } else if (change.type == EventType::limit_changed) {
-                const std::string measurement =
-                    change.key.substr(0, change.key.size() - std::string_view{"_above_limit"}.size());
-                what = language_(change.key.ends_with("_above_limit") ? "report.upper_limit" : "report.lower_limit",
-                                 {{"name", point_name(measurement)}});
+                what = limit_name(change.key);
             }
             rows.push_back(
                 {words(what),

@@ -18,7 +18,20 @@ Cell limits_cell(const SeriesDigest& series, const Language& language) {
     return words(spells.size() > 1 ? language("report.limits_changed", {{"limits", last}}) : last, has_lacked_one);
 }
 
-Row series_cells(const SeriesDigest& series, const Language& language) {
+// An outage of some minutes leaves no interval empty. One of seconds is no gap.
+std::chrono::seconds time_out_of_contact(const DeviceDigest& device) {
+    std::chrono::seconds sum{};
+    for (const Incident& each : device.incidents) {
+        const auto length = std::min(each.ended.value_or(device.period.end), device.period.end) -
+                            std::max(each.began, device.period.begin);
+        sum += each.kind == Incident::Kind::outage && length >= 2min && !each.began_undated && !each.ended_undated
+                   ? length
+                   : 0s;
+    }
+    return sum;
+}
+
+Row series_cells(const DeviceDigest& device, const SeriesDigest& series, const Language& language) {
     const Figures& figures = series.whole;
     if (figures.empty()) {
         const std::string name = language.point(series.series.key, series.series.name);
@@ -28,6 +41,7 @@ Row series_cells(const SeriesDigest& series, const Language& language) {
     for (const Period& gap : series.gaps) {
         missing += gap.length();
     }
+    missing = std::max(missing, time_out_of_contact(device));
     const bool has_limits =
         std::ranges::any_of(series.stretches, [](const Stretch& each) { return each.limits.any(); });
     return {limits_cell(series, language),
@@ -58,7 +72,7 @@ std::vector<Row> rows_of(const DeviceDigest& device, const Language& language) {
         const bool is_obvious = device.series.size() == 1 && series.series.key == "room_temperature";
         const std::string what = is_obvious ? "" : " · " + name_with_unit(series.series, language);
         Row& row = rows.emplace_back(Row{{device.device.label + what, "text", 1, device.device.name}});
-        std::ranges::move(series_cells(series, language), std::back_inserter(row));
+        std::ranges::move(series_cells(device, series, language), std::back_inserter(row));
     }
     if (rows.empty()) {
         rows.push_back(
@@ -90,8 +104,12 @@ std::string remarks(const Digest& digest, const Language& language) {
         return std::ranges::any_of(device.changes,
                                    [](const EventPayload& each) { return each.key.ends_with("calibration"); });
     };
+    const auto has_left = [&](const DeviceDigest& device) {
+        return device.device.has_left && device.period.end < digest.period.end;
+    };
     std::string html = rooms_where(digest, was_in_standby, "report.were_in_standby", language) +
-                       rooms_where(digest, was_calibrated, "report.were_calibrated", language);
+                       rooms_where(digest, was_calibrated, "report.were_calibrated", language) +
+                       rooms_where(digest, has_left, "report.have_left", language);
     for (const DeviceDigest& device : digest.devices) {
         for (const auto& [series, not_before, figures] : device.undated) {
             html += element("p",

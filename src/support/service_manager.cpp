@@ -25,6 +25,9 @@ void tell_systemd(const std::string& news) {
     path.copy(address.sun_path, path.size());
     address.sun_path[0] = path.starts_with('@') ? '\0' : path.front();
     const Descriptor socket{::socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0)};
+    if (!socket) {
+        return;
+    }
     ::sendto(socket.get(), news.data(), news.size(), MSG_NOSIGNAL | MSG_DONTWAIT, reinterpret_cast<sockaddr*>(&address),
              static_cast<socklen_t>(offsetof(sockaddr_un, sun_path) + path.size()));
 }

@@ -121,6 +121,46 @@ TEST_F(SiteLimits, AChangedLimitIsOnRecordAndJudgesTheStandingAlarm) {
     EXPECT_EQ(site.recorded().back().high_limit, -10000);
 }
 
+TEST_F(SiteLimits, ALongerDelayOrALowerSeverityIsOnRecord) {
+    stay_at(-18, 1min);
+    site.stop();
+    limit().delay = 2h;
+    limit().severity = Severity::warning;
+    site.start();
+    site.run_for(1min);
+    EXPECT_THAT(site.event_texts(), ElementsAre(HasSubstr("_delay changed"), HasSubstr("from critical to warning"),
+                                                HasSubstr("_delay changed"), HasSubstr("from critical to warning")));
+}
+
+TEST_F(SiteLimits, ThePeakIncludesTheDelay) {
+    stay_at(15, 10min);
+    stay_at(-14, 25min);
+    stay_at(-18, 3min);
+    EXPECT_EQ(site.events.back().at("peak"), 15);
+}
+
+TEST_F(SiteLimits, ARemovedLimitEndsItsAlarmEvenOnADeadDevice) {
+    stay_at(-12, 31min);
+    site.stop();
+    site.plant.set_powered(1, false);
+    site.settings.buses[0].devices[0].limits.clear();
+    site.start();
+    site.run_for(1min);
+    EXPECT_THAT(site.event_texts(), testing::Contains(HasSubstr("ended: the limit was removed")));
+}
+
+TEST(Limits, OfAProbeModuleWorkOnlyIfUpperAndAllUsable) {
+    Site site{{"twm3", "twm3", "twm3"}};
+    auto& devices = site.settings.buses[0].devices;
+    devices[0].limits = {{.high = 5}};
+    devices[1].limits = {{.low = -30}};
+    devices[2].limits = {{.high = 5}, {.point = "absent", .high = 5}};
+    site.run_for(30s);
+    EXPECT_EQ(site.retained("1/info")["has_limit"], true);
+    EXPECT_EQ(site.retained("2/info")["has_limit"], false);
+    EXPECT_EQ(site.retained("3/info")["has_limit"], false);
+}
+
 TEST_F(SiteLimits, AWidenedLimitStartsItsTimerAfresh) {
     stay_at(-12, 25min);
     site.stop();

@@ -134,6 +134,46 @@ TEST_F(Report, ClosesWhatStoodOnADeviceThatHasLeft) {
     EXPECT_EQ(digest(30min).devices.size(), 1U);
 }
 
+TEST_F(Report, KeepsTheGapOfARoomThatDiedAndWasRemovedLater) {
+    stay_at(-18, 21min);
+    site.plant.set_powered(1, false);
+    site.run_for(2h);
+    const WallTime end_of_period = site.now.wall;
+    site.plant.set_powered(1, true);
+    stay_at(-18, 21min);
+    site.stop();
+    device().name = "other";
+    for (int start = 0; start < 2; ++start) {
+        site.start();
+        site.run_for(1min);
+        site.stop();
+    }
+    EXPECT_EQ(std::ranges::count(site.event_texts(), "No longer in the settings, and so no longer watched"), 1);
+    site.now.wall = end_of_period;
+    EXPECT_THAT(lines(), Contains(AllOf(testing::StartsWith("Freezer|"), HasSubstr("|2 h 00 min|"))));
+}
+
+TEST_F(Report, CountsOutagesThatLeaveNoIntervalEmpty) {
+    for (int outage = 0; outage < 4; ++outage) {
+        stay_at(-18, 6min);
+        site.plant.set_powered(1, false);
+        site.run_for(4min);
+        site.plant.set_powered(1, true);
+    }
+    stay_at(-18, 6min);
+    EXPECT_THAT(lines(), Contains(HasSubstr("signing: 1 of 1")));
+}
+
+TEST_F(Report, AZoomKeepsTheIntervalInWhichItBeginsAndMarksWhatItCuts) {
+    stay_at(-18, 10min);
+    stay_at(5, 9min, "defrost_relay");
+    stay_at(-18, 12min);
+    EXPECT_EQ(digest(17min).devices.at(0).series.at(0).whole.max, 5);
+    const Excursion cut = digest(11min).devices.at(0).series.at(0).excursions.at(0);
+    EXPECT_EQ(std::pair(cut.is_cut, cut.cause), std::pair(true, Cause::unknown));
+    EXPECT_FALSE(digest().devices.at(0).series.at(0).excursions.at(0).is_cut);
+}
+
 TEST_F(Report, FollowsARoomThroughItsFormerNames) {
     site.unit(1).switch_to("high_temperature", true);
     site.run_for(12min);
