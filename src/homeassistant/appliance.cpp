@@ -17,6 +17,15 @@ std::string any_on(const Profile& profile, const std::vector<std::string_view>& 
     return expression;
 }
 
+// A dial stays where it was put until its entity changes, so each refusal must change it: hence the time.
+void show_refusals(Json& config, const DeviceView& device, const Point& setpoint, const Point& standby) {
+    config["json_attributes_topic"] = device.topics.result(device.settings.name);
+    config["json_attributes_template"] = fmt::format(
+        "{{{{ ({{'refused': value_json.message, 'refused_at': now().isoformat()}} "
+        "if not value_json.ok and value_json.point in ['{}', '{}'] else {{}}) | tojson }}}}",
+        setpoint.key, standby.key);
+}
+
 Appliance climate(const DeviceView& device, const Point& temperature, const Point& setpoint, const Point& standby) {
     const Profile& profile = device.profile;
     const std::string mode = device.decoder.value("mode") == Value{std::string{"heat"}} ? "heat" : "cool";
@@ -44,6 +53,7 @@ Appliance climate(const DeviceView& device, const Point& temperature, const Poin
                      any_on(profile, activity::standby), any_on(profile, activity::defrost),
                      any_on(profile, {"heating"}), mode, any_on(profile, {"compressor"}))},
     };
+    show_refusals(config, device, setpoint, standby);
     if (!device.may_write(standby)) {
         return {{"climate", "thermostat", config}, {setpoint.key}};
     }
@@ -55,7 +65,7 @@ Appliance climate(const DeviceView& device, const Point& temperature, const Poin
 Appliance humidifier(const DeviceView& device, const Point& humidity, const Point& setpoint, const Point& standby) {
     const std::string state = device.state_topic(setpoint);
     const Range range = *device.decoder.range(setpoint);
-    const Json config{
+    Json config{
         {"name", nullptr},
         {"device_class", "humidifier"},
         {"min_humidity", json_of(scaled(range.min, setpoint.scale))},
@@ -74,6 +84,7 @@ Appliance humidifier(const DeviceView& device, const Point& humidity, const Poin
         {"action_template", fmt::format("{{{{ 'off' if {} else 'humidifying' if {} else 'idle' }}}}",
                                         field(standby.key), any_on(device.profile, {"electrodes"}))},
     };
+    show_refusals(config, device, setpoint, standby);
     return {{"humidifier", "humidifier", config}, {setpoint.key, standby.key}};
 }
 

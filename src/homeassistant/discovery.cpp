@@ -8,25 +8,13 @@
 namespace pego {
 namespace {
 
-Entity any_alarm(const DeviceView& device) {
-    const std::string alarms = device.topics.of(device.settings.name, name_of(Topic::alarms));
-    return {"binary_sensor",
-            "any",
-            {{"name", "Alarm"},
-             {"device_class", "problem"},
-             {"state_topic", alarms},
-             {"value_template", flag_template("any")},
-             {"json_attributes_topic", alarms},
-             {"json_attributes_template", "{{ {'active': value_json.active} | tojson }}"}}};
-}
-
 std::vector<Entity> device_entities(const DeviceView& device) {
     std::vector<Entity> entities;
     const auto appliance = appliance_of(device);
     if (appliance) {
         entities.push_back(appliance->entity);
     }
-    entities.push_back(any_alarm(device));
+    std::ranges::move(summary_entities(device), std::back_inserter(entities));
     for (const Point& alarm : site_alarms(device.settings, device.profile)) {
         std::ranges::move(entities_of(alarm, device), std::back_inserter(entities));
     }
@@ -80,11 +68,12 @@ Discovery::Documents Discovery::for_device(const DeviceSettings& device, const I
     if (!identified.identity.revision.empty()) {
         device_info["sw_version"] = identified.identity.revision;
     }
-    const Json availability = Json::array(
-        {{{"topic", topics_.availability(Topics::bridge)}}, {{"topic", topics_.availability(device.name)}}});
+    const Json gateway_is_online{{"topic", topics_.availability(Topics::bridge)}};
+    const Json device_is_online{{"topic", topics_.availability(device.name)}};
     Documents documents;
     for (Entity& entity : device_entities({topics_, device, profile, {profile, registers}})) {
-        entity.config["availability"] = availability;
+        entity.config["availability"] =
+            entity.needs_device ? Json::array({gateway_is_online, device_is_online}) : Json::array({gateway_is_online});
         entity.config["availability_mode"] = "all";
         add(documents, device.name, device_info, std::move(entity));
     }

@@ -15,6 +15,7 @@ struct Entity {
     std::string platform;
     std::string key;  // unique within its device; letters, digits and _
     Json config;
+    bool needs_device = true;  // or else it is available whenever the gateway is
 };
 
 // An identified device, as the entity builders need it.
@@ -29,7 +30,7 @@ struct DeviceView {
     std::string command_topic(const Point& point) const { return topics.set(settings.name, point.key); }
 };
 
-// Templates hold only point keys, which profiles limit to safe characters; never a user's text.
+// Templates hold only point keys and device names, which are limited to safe characters; never a user's text.
 // Subscripts, because in Jinja a key such as "values" would name a method. Null renders as None: unknown.
 inline std::string field(std::string_view key) {
     return "value_json['" + std::string{key} + "']";
@@ -54,6 +55,8 @@ struct Appliance {
 std::optional<Appliance> appliance_of(const DeviceView& device);
 // None for an input that is disabled; two for a clock that can be set.
 std::vector<Entity> entities_of(const Point& point, const DeviceView& device);
+// What a person asks of any device: what is wrong, and whether a command worked.
+std::vector<Entity> summary_entities(const DeviceView& device);
 std::vector<Entity> gateway_entities(const Settings& settings, const Topics& topics);
 
 }  // namespace pego

@@ -26,6 +26,17 @@ std::vector<Entity> gateway_entities(const Settings& settings, const Topics& top
                          {"state_topic", topics.availability(Topics::bridge)},
                          {"payload_on", online_payload},
                          {"payload_off", offline_payload}}});
+    // The blueprint finds it by its unit, and learns from it of devices that have never answered. It expires, since
+    // a gateway that dies while the broker is down leaves no will.
+    const auto lifetime = std::chrono::ceil<std::chrono::seconds>(3 * settings.mqtt.stats_interval + 15s);
+    add("sensor", "devices", "Devices", "value_json.buses | map(attribute='devices') | map('count') | sum",
+        {{"unit_of_measurement", "devices"},
+         {"icon", "mdi:format-list-bulleted"},
+         {"expire_after", lifetime.count()},
+         {"json_attributes_topic", topics.info(Topics::bridge)},
+         {"json_attributes_template",
+          "{{ {'names': value_json.devices | map(attribute='name') | list, "
+          "'labels': value_json.devices | map(attribute='label') | list} | tojson }}"}});
     add("sensor", "devices_offline", "Devices offline", field("devices_offline"),
         {{"state_class", "measurement"}, {"icon", "mdi:lan-disconnect"}});
     if (settings.journal.enabled) {

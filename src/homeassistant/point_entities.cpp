@@ -73,6 +73,13 @@ Json placement(const Point& point, bool is_control) {
     return config;
 }
 
+// It counts up by itself until an action resets it.
+bool is_meter(const Point& point, const Profile& profile) {
+    return point.running && std::ranges::any_of(profile.points, [&](const Point& action) {
+               return !action.resets.empty() && profile.point(action.resets) == &point;
+           });
+}
+
 void describe_number(Entity& entity, const Point& point, const DeviceView& device, bool is_control) {
     const Scale& scale = *device.decoder.scale(point);
     Json& config = entity.config;
@@ -85,11 +92,17 @@ void describe_number(Entity& entity, const Point& point, const DeviceView& devic
         config["max"] = json_of(scaled(std::max(range.max, range.min + 1), scale));
         config["step"] = scale.step();
         config["mode"] = point.held ? "slider" : "box";
+        if (point.held) {
+            // A slider moves only when its state changes. So the state follows it, and the next document corrects it.
+            config["optimistic"] = true;
+        }
         return;
     }
     config["suggested_display_precision"] = scale.decimals;
     if (point.role == Role::measurement) {
         config["state_class"] = "measurement";
+    } else if (is_meter(point, device.profile)) {
+        config["state_class"] = "total_increasing";
     }
 }
 

@@ -29,7 +29,7 @@ def test_each_point_has_an_entity_and_a_page_stays_calm(site, broker, mqtt):
         usable = [point for point in points if point["type"] != "number" or "step" in point]
         eventually(lambda usable=usable, is_covered=is_covered: all(map(is_covered, usable)), f"entities of {device}")
         configs = [config for _, config in entities(mqtt, device + "-").values()]
-        assert len([config for config in configs if "entity_category" not in config]) <= 12
+        assert len([config for config in configs if "entity_category" not in config]) <= 14
         assert len([c for c in configs if c.get("entity_category") == "config" and "enabled_by_default" not in c]) <= 6
     ids = [config["unique_id"] for _, config in entities(mqtt).values()]
     assert len(ids) == len(set(ids))
@@ -44,7 +44,7 @@ def test_a_removed_device_and_a_forbidden_control_leave_nothing_behind(site, bro
 
     site.gateway(broker, simulator.bus({"freezer": {"address": 1, "allow_writes": False}}))
     eventually(
-        lambda: "freezer-setpoint" in entities(mqtt) and "command_topic" not in str(entities(mqtt)),
+        lambda: "freezer-setpoint" in entities(mqtt) and "/set/" not in str(entities(mqtt)),
         "read-only",
     )
     eventually(lambda: [t for t in mqtt.current() if "dairy" in t] == ["homeassistant/sensor/other/dairy-x/config"])

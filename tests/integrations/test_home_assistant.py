@@ -2,25 +2,22 @@
 
 import asyncio
 import logging
-import shutil
 import signal
 import time
-from pathlib import Path
 
 import pytest
-from harness.process import PATIENCE, ROOT
+from harness.process import PATIENCE
 from harness.site import FIVE_MAPS
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import device_registry, entity_registry
-from homeassistant.setup import async_setup_component
 from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
-from pytest_homeassistant_custom_component.common import MockConfigEntry, async_mock_service
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 ODD_LABEL = 'Cella "è" {{ 1 + 1 }} {% x %}'
 
 
-async def until(condition, what):
-    deadline = time.monotonic() + PATIENCE
+async def until(condition, what, patience=PATIENCE):
+    deadline = time.monotonic() + patience
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         await asyncio.sleep(0.02)
@@ -83,7 +80,7 @@ class Home:
             s.entity_id
             for s in states
             if s.state == "unavailable"
-            or (s.state == "unknown" and s.domain != "button" and "last_alarm" not in s.entity_id)
+            or (s.state == "unknown" and s.domain != "button" and "_last_" not in s.entity_id)
         ]
 
     async def enable_everything(self):
@@ -132,6 +129,8 @@ async def test_all_five_maps_appear_with_values_and_without_a_warning(home):
     await home.shows("binary_sensor.dairy_high_temperature_eh", "off", device_class="problem")
     await home.shows("sensor.probes_input_2", "14.2", device_class="pressure", unit_of_measurement="bar")
     await home.shows("sensor.pego2mqtt_pego_devices_offline", "0")
+    await home.shows("sensor.pego2mqtt_pego_devices", "5", names=list(FIVE_MAPS))
+    await home.shows("sensor.cave_hour_meter_s1", state_class="total_increasing")
 
     devices = {device.name: device for device in home.devices.devices.values()}
     gateway = devices.pop("pego2mqtt (pego)")
@@ -254,7 +253,9 @@ async def test_removed_devices_vanish_and_excluded_points_are_read_only(home):
     def controls():
         return [state.entity_id for state in home.hass.states.async_all() if "sensor" not in state.domain]
 
-    await until(lambda: controls() == ["switch.freezer_light"], "one control")
+    await until(
+        lambda: sorted(controls()) == ["button.freezer_acknowledge_alarms", "switch.freezer_light"], "one control"
+    )
     await until(lambda: not [topic for topic in home.mqtt.current() if "dairy" in topic], "the retained topics to go")
     assert {each.entity_id.split(".")[1].split("_")[0] for each in home.entities.entities.values()} == {
         "freezer",
@@ -284,30 +285,59 @@ async def test_two_gateways_do_not_collide_and_a_label_stays_text(home):
     assert home.line.get(1, "setpoint") == -18
 
 
-async def test_the_blueprint_notifies(home):
-    folder = Path(home.hass.config.path("blueprints/automation"))
-    shutil.copytree(ROOT / "config/home-assistant", folder)
-    calls = async_mock_service(home.hass, "notify", "phone")
-    inputs = {"notify_action": "notify.phone", "offline_delay": {"seconds": 3}}
-    automation = {"use_blueprint": {"path": "pego2mqtt_alarms.yaml", "input": inputs}}
-    assert await async_setup_component(home.hass, "automation", {"automation": automation})
-    home.start_gateway({"freezer": {"address": 1, "label": ODD_LABEL}})
-    await home.shows("climate.cella_e_1_1_x", "cool")
+async def test_alarms_are_named_and_acknowledged_even_on_a_dead_device(home):
+    home.start_gateway({"freezer": {"address": 1, "limit": [{"high": -10, "delay": "1s"}]}})
+    await home.shows("sensor.freezer_active_alarms", "No alarm")
+    await home.shows("binary_sensor.freezer_no_reading", "off", device_class="problem")
+    home.line.set(1, "Ed", "on")
+    await home.shows("sensor.freezer_active_alarms", "Door left open (Ed)")
+    home.line.set(1, "room_temperature", -5)
+    await home.shows("binary_sensor.freezer_room_temperature_above_limit", "on", device_class="problem")
+    await home.shows("sensor.freezer_active_alarms", "Room temperature above limit, Door left open (Ed)")
+    home.line.set(1, "Ed", "off")
+    await home.shows("sensor.freezer_last_alarm_cleared", "Door left open (Ed)")
 
-    steps = [
-        (lambda: home.line.set(1, "EH", "on"), f"Alarm: {ODD_LABEL}"),
-        (lambda: home.line.set(1, "EH", "off"), f"Cleared: {ODD_LABEL}"),
-        (lambda: home.line.ask("off 1"), f"Offline: {ODD_LABEL}"),
-        (lambda: home.line.ask("on 1"), f"Back online: {ODD_LABEL}"),
-        (lambda: home.gateway.stop(signal.SIGKILL), "Offline: pego2mqtt gateway pego"),
-        (home.gateway.start, "Back online: pego2mqtt gateway pego"),
-    ]
-    for count, (step, _) in enumerate(steps, 1):
-        step()
-        await until(lambda count=count: len(calls) >= count, "a notification")
-    home.gateway.stop()
-    home.gateway.start()
-    await asyncio.sleep(4)
-    assert [call.data["title"] for call in calls] == [title for _, title in steps]
-    assert calls[0].data["message"].startswith("High temperature (EH) at ")
-    assert calls[1].data["message"].endswith("peak -17.2 °C.")
+    home.line.ask("off 1")
+    await home.shows("binary_sensor.freezer_alarm", "unavailable")
+    await home.call("press", "button.freezer_acknowledge_alarms")
+    await home.shows("sensor.freezer_last_command", "Done: acknowledge")
+    await until(lambda: "Home Assistant" in str(home.hass.states.get("sensor.freezer_active_alarms")), "who did it")
+    await home.shows("sensor.freezer_active_alarms", "Room temperature above limit")
+
+
+async def test_a_room_without_a_reading_is_in_alarm_and_a_dead_one_is_not_called_free_of_alarms(home):
+    home.start_gateway({"freezer": 1, "dairy": 2})
+    await home.shows("sensor.dairy_active_alarms", "No alarm")
+    home.line.set(1, 256, 1200)
+    home.line.ask("off 2")
+    await home.shows("sensor.dairy_active_alarms", "unknown")
+    await until(lambda: home.hass.states.is_state("binary_sensor.freezer_no_reading", "on"), "it", 60 + PATIENCE)
+    await home.shows("sensor.freezer_active_alarms", "No reading")
+    await home.shows("binary_sensor.freezer_alarm", "on")
+
+
+async def test_a_room_that_cannot_raise_an_alarm_has_a_warning(home):
+    home.start_gateway({"freezer": 1, "probes": 3})
+    await home.shows("binary_sensor.freezer_warning", "off", device_class="problem", warnings=[])
+    await home.shows("binary_sensor.probes_warning", "on")
+    home.line.set(1, "A2", 99)
+    await home.shows("binary_sensor.freezer_warning", "on")
+    await until(lambda: "A2 is at its extreme" in str(home.hass.states.get("binary_sensor.freezer_warning")), "why")
+
+
+async def test_a_refused_command_is_shown_and_changes_the_dial_each_time(home):
+    home.start_gateway({"freezer": 1})
+    await home.shows("climate.freezer", "cool")
+    times = set()
+    for count in (1, 2):
+        home.mqtt.publish("freezer/set/setpoint", "40")
+
+        def has_changed(count=count):
+            times.add(home.hass.states.get("climate.freezer").attributes.get("refused_at"))
+            return len(times - {None}) == count
+
+        await until(has_changed, "the refusal")
+    assert (await home.shows("sensor.freezer_last_command")).state.startswith('Refused: "40" is out of range')
+    await home.call("set_temperature", "climate.freezer", temperature=-20)
+    await home.shows("sensor.freezer_last_command", "Done: setpoint")
+    await until(lambda: "refused" not in home.hass.states.get("climate.freezer").attributes, "the refusal to go")
