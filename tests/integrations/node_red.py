@@ -1,13 +1,11 @@
 import json
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 from harness.process import ROOT, free_port
 
 INSTALLED = ROOT / "build-tools/node-red/node_modules"
 
 
-def start_node_red(site, broker, **variables):
+def start_node_red(site, broker, keeps_context=False, **variables):
     """Runs both shipped flows, changed only where a user would: the broker, and the flows' variables."""
     flows = [node for file in (ROOT / "config/node-red").glob("*.json") for node in json.loads(file.read_text())]
     for node in flows:
@@ -26,32 +24,10 @@ def start_node_red(site, broker, **variables):
         "telemetry": {"enabled": False, "updateNotification": False},
         "editorTheme": {"palette": {"catalogues": []}},
     }
+    if keeps_context:
+        settings["contextStorage"] = {"default": {"module": "localfilesystem"}}
     (folder / "settings.js").write_text(f"module.exports = {json.dumps(settings)}")
     node_red = site.process("node", INSTALLED / "node-red/red.js", "--userDir", folder, env={"no_proxy": "127.0.0.1"})
     node_red.logs("(alarms)] Connected to broker")
     node_red.dashboard = f"http://127.0.0.1:{port}/dashboard/pego"
     return node_red
-
-
-class Webhook(HTTPServer):
-    def __init__(self):
-        self.posts, self.failures_to_come = [], 0
-        super().__init__(("127.0.0.1", 0), self.Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}/alarm"
-        threading.Thread(target=self.serve_forever).start()
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-            self.server.failures_to_come -= 1
-            if self.server.failures_to_come < 0:
-                self.server.posts.append(body)
-            self.send_response(204 if self.server.failures_to_come < 0 else 503)
-            self.end_headers()
-
-    def types(self):
-        return [post["type"] for post in self.posts]
-
-    def stop(self):
-        self.shutdown()
-        self.server_close()

@@ -1,22 +1,34 @@
 """A real Node-RED runs the shipped flows, and Chromium uses the dashboard."""
 
+import re
 import signal
 
+import pytest
 from browser import PHONE, chromium_page, fits_its_width
 from harness.process import eventually
 from harness.site import FIVE_MAPS
-from node_red import Webhook, start_node_red
+from node_red import start_node_red
 from playwright.sync_api import expect
+from webhook import Webhook
 
 ODD_LABEL = '<img src=x onerror="throw 1"> {{ 1 + 1 }} è'
+ROOMS = {f"room_{number}": {"address": number, "label": f"Room {number}"} for number in range(1, 32)}
+SLOW = {"poll_interval": "1s", "control_interval": "10s"}
+
+
+def switch(line, mqtt, code, is_on, device="freezer", address=1):
+    line.set(address, code, "on" if is_on else "off")
+    mqtt.latest(f"{device}/alarms", lambda alarms: any(each["code"] == code for each in alarms["active"]) == is_on)
 
 
 def test_the_alarm_flow_notifies_reminds_recovers_and_notices_silence(site, broker, mqtt):
     webhook, line = site.keep(Webhook()), site.simulator()
     gateway = site.gateway(broker, line.bus({"freezer": {"address": 1, "label": ODD_LABEL}}))
     node_red = start_node_red(site, broker, WEBHOOK_URL=webhook.url, REMIND_MINUTES=0.05, SILENT_MINUTES=0.1)
-    webhook.failures_to_come = 1
+    webhook.is_down = True
     line.set(1, "EH", "on")
+    eventually(lambda: webhook.failures, "an attempt")
+    webhook.is_down = False
     eventually(lambda: "reminder" in webhook.types(), "a reminder")
     assert webhook.posts[0]["message"] == f"{ODD_LABEL}: High temperature (EH)"
     assert webhook.posts[1]["title"] == f"Still in alarm: {ODD_LABEL}"
@@ -51,6 +63,141 @@ def test_an_alarm_that_came_and_went_while_node_red_was_down_still_arrives(site,
     ]
 
 
+@pytest.mark.parametrize("keeps_context", [False, True])
+def test_a_restart_while_the_webhook_is_down_loses_nothing_that_stands(site, broker, mqtt, keeps_context):
+    webhook, line = site.keep(Webhook()), site.simulator()
+    site.gateway(broker, line.bus({"freezer": 1, "dairy": 2}))
+    mqtt.ready("freezer", "dairy")
+    node_red = start_node_red(site, broker, keeps_context, WEBHOOK_URL=webhook.url, OFFLINE_MINUTES=0.1)
+    webhook.is_down = True
+    for code, is_on in (("Ed", True), ("Ed", False), ("E8", True)):
+        switch(line, mqtt, code, is_on)
+    eventually(lambda: webhook.failures >= 2, "two attempts")
+    line.ask("off 2")
+    node_red.stop()
+    webhook.is_down = False
+    node_red.start()
+    webhook.gets("Alarm: freezer", "Person trapped in room (E8)")
+    webhook.gets("Offline: dairy")
+    assert webhook.titles().count("Alarm: freezer") == 1
+    if keeps_context:
+        assert webhook.titles()[:2] == ["Warning: freezer", "Cleared: freezer"]
+    assert "[error]" not in node_red.log
+
+
+def test_the_retained_topics_make_up_for_lost_events(site, broker, mqtt):
+    webhook, line, cable = site.keep(Webhook()), site.simulator(), site.cable(broker)
+    site.gateway(broker, line.bus({"freezer": 1}))
+    switch(line, mqtt, "EH", True)
+    start_node_red(site, cable, WEBHOOK_URL=webhook.url)
+    webhook.gets("Alarm: freezer", "(EH)")
+
+    # The broker forgets Node-RED's session, and so keeps no event for it.
+    cable.cut()
+    broker.stop(signal.SIGKILL)
+    broker.start()
+    mqtt = site.client(broker)
+    for code, is_on in (("Ed", True), ("Ed", False), ("EH", False), ("E8", True)):
+        switch(line, mqtt, code, is_on)
+    mqtt.event("freezer", type="alarm_raised", code="E8")
+    cable.mend()
+    webhook.gets("Alarm: freezer", "(E8)")
+    webhook.gets("Warning: freezer", "(Ed)")
+    webhook.gets("Cleared: freezer", "(Ed)")
+    webhook.gets("Cleared: freezer", "High temperature (EH) cleared, peak -17.2 °C")
+    assert len(webhook.posts) == 5
+
+
+def test_flapping_is_held_off_and_an_acknowledgement_ends_reminders(site, broker, mqtt):
+    webhook, line = site.keep(Webhook()), site.simulator()
+    site.gateway(broker, line.bus({"freezer": 1, "dairy": 2}))
+    mqtt.ready("freezer", "dairy")
+    start_node_red(site, broker, WEBHOOK_URL=webhook.url, HOLD_OFF_MINUTES=0.2, REMIND_MINUTES=0.03, GATHER_SECONDS=0)
+    for is_on in [True, False] * 10:
+        switch(line, mqtt, "Ed", is_on)
+    webhook.gets("Cleared: freezer", times=2)
+    assert webhook.titles() == ["Warning: freezer", "Cleared: freezer"] * 2
+    assert "keeps coming back" in webhook.posts[2]["message"]
+
+    # The reminders of another room show that those of the first have ended.
+    switch(line, mqtt, "EH", True)
+    webhook.gets("Still in alarm: freezer")
+    assert mqtt.command("freezer/acknowledge", "all")["ok"]
+    switch(line, mqtt, "EH", True, "dairy", 2)
+    webhook.gets("Still in alarm: dairy", times=3)
+    assert webhook.titles()[-2:] == ["Still in alarm: dairy"] * 2
+
+
+def test_many_alarms_at_the_start_and_a_dead_line_are_one_message_each(site, broker, mqtt):
+    webhook, line = site.keep(Webhook()), site.simulator("1-31=ecp202")
+    for address in range(1, 32):
+        line.set(address, "EH", "on")
+    site.gateway(broker, line.bus(ROOMS, **SLOW))
+    mqtt.ready(*ROOMS)
+    start_node_red(site, broker, WEBHOOK_URL=webhook.url, OFFLINE_MINUTES=0.25)
+    eventually(lambda: sum(len(post.get("items", [post])) for post in webhook.posts) == 31, "every alarm")
+    # The retained topics may arrive on both sides of a tick.
+    assert len(webhook.posts) <= 2
+    webhook.posts.clear()
+    for address in range(1, 32):
+        line.ask(f"off {address}")
+    assert {item["device"] for item in webhook.gets("Offline: 31 rooms")["items"]} == set(ROOMS)
+    for address in range(1, 32):
+        line.ask(f"on {address}")
+    webhook.gets("Back online: 31 rooms")
+    assert (webhook.types().count("offline"), webhook.types().count("online")) == (1, 1)
+
+
+def test_the_dashboard_puts_trouble_first_among_31_rooms_on_a_phone(site, broker, mqtt):
+    line = site.simulator("1-31=ecp202")
+    for address, point, value in (
+        (20, "EH", "on"),
+        (9, "Ed", "on"),
+        (12, 256, 1200),
+        (5, "standby", "on"),
+        (7, "A2", 99),
+    ):
+        line.set(address, point, value)
+    line.ask("off 30")
+    gateway = site.gateway(broker, line.bus(ROOMS, **SLOW))
+    node_red = start_node_red(site, broker)
+    with chromium_page(PHONE) as page:
+        page.goto(node_red.dashboard)
+        trouble = {20: "Alarm", 30: "Offline", 12: "No reading", 9: "Warning", 5: "Stand-by", 7: "No limit"}
+        expect(page.locator(".pill").nth(30)).to_have_text("OK")
+        # After a minute the room without a reading is in alarm too, and moves up.
+        for number, word in trouble.items():
+            expect(page.locator(f"[data-device=room_{number}] .pill")).to_have_text(
+                re.compile("No reading|Alarm") if number == 12 else word
+            )
+        rest = [f"Room {number}" for number in range(1, 32) if number not in trouble]
+        expect(page.locator("article:nth-child(n+4) h2")).to_have_text(["Room 9", "Room 5", "Room 7", *rest])
+        expect(page.locator(".banner.offline")).to_have_text("Offline: Room 30")
+        expect(page.locator(".banner", has_text="No reading")).to_contain_text("Room 12")
+        expect(page.locator("[data-device=room_20]")).to_be_in_viewport()
+        assert page.locator(".cards").bounding_box()["height"] < 2 * PHONE["height"]
+        assert fits_its_width(page)
+        page.screenshot(path=site.folder / "top.png")
+
+        alarm = page.locator(".banner", has_text="Room 20")
+        alarm.get_by_role("button", name="Acknowledge").click()
+        assert mqtt.event("room_20", type="alarm_acknowledged")["by"] == "Node-RED dashboard"
+        expect(alarm).to_contain_text("acknowledged")
+        room = page.locator("[data-device=room_10]")
+        room.locator("header").click()
+        room.get_by_role("button", name="Light").click()
+        eventually(lambda: line.get(10, "light"), "the light")
+        page.screenshot(path=site.folder / "opened.png")
+        page.locator(".nrdb-ui-chart").first.screenshot(path=site.folder / "chart.png")
+
+        # A gateway that hangs, or dies while the broker is down, leaves "online" behind.
+        gateway.stop(signal.SIGKILL)
+        mqtt.latest("bridge/availability", "offline")
+        mqtt.publish("bridge/availability", "online", retain=True)
+        expect(page.locator(".banner").first).to_contain_text("The gateway has stopped reporting", timeout=60_000)
+    assert "[error]" not in node_red.log
+
+
 def test_the_dashboard_shows_live_values_and_takes_commands(site, broker):
     line = site.simulator()
     gateway = site.gateway(broker, line.bus({**FIVE_MAPS, "dairy": {"address": 2, "label": ODD_LABEL}}))
@@ -65,7 +212,7 @@ def test_the_dashboard_shows_live_values_and_takes_commands(site, broker):
         line.set(1, "room_temperature", -9.5)
         line.set(1, "EH", "on")
         expect(freezer).to_contain_text("-9.5°C")
-        expect(page.locator(".banner")).to_contain_text("High temperature (EH)")
+        expect(page.locator(".banner").first).to_contain_text("High temperature (EH)")
 
         freezer.get_by_label("Lower the setpoint").click()
         freezer.get_by_role("button", name="Set", exact=True).click()
