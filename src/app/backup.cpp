@@ -7,28 +7,98 @@
 #include "app/subcommands.hpp"
 #include "cli/output_file.hpp"
 #include "commissioning/direct_session.hpp"
+#include "config/settings_reader.hpp"
+#include "support/error.hpp"
 #include "support/text.hpp"
 
 namespace pego {
+namespace {
 
-ExitCode run(const BackupOptions& options) {
-    require_new_file(options.output);
-    const Target target{options.target};
+// Returns whether the backup has every parameter.
+bool save_backup(const TargetOptions& options, const std::string& path) {
+    const Target target{options};
     const auto session = target.connect("mosquitto_sub -C 1 -t '{topic}/parameters'");
-    write_output(options.output, [&](std::ostream& out) {
-        out << backup_text(session->identified(), session->registers(), session->device().address, read_clocks().wall);
-    });
-
+    const Decoder device = session->decoder();
+    int writable = 0;
+    int at_keypad = 0;
     std::vector<std::string> missing;
     for (const Point& point : session->profile().points) {
-        const Decoder device = session->decoder();
-        if (is_backed_up(point) && device.scale(point) && !is_known(device.value(point))) {
+        if (point.is_setting() && is_known(device.value(point))) {
+            ++(point.writable ? writable : at_keypad);
+        } else if (point.is_setting() && device.scale(point)) {
             missing.push_back(point.key);
         }
     }
+    if (writable == 0 && !missing.empty()) {
+        throw std::runtime_error{fmt::format("No backup was made: {} gave no parameter.", target.describe(*session))};
+    }
+    write_output(path, [&](std::ostream& out) {
+        out << backup_text(session->identified(), session->registers(), session->device().address, read_clocks().wall);
+    });
+    std::cerr << fmt::format("Saved {} parameters{} of {}, as TOML in {}.\n", writable,
+                             at_keypad > 0 ? fmt::format(" and {} keypad settings", at_keypad) : "",
+                             target.describe(*session), output_name(path));
     if (!missing.empty()) {
         std::cerr << fmt::format("Not in the backup, because the device gave no value: {}.\n", join(missing));
     }
+    return missing.empty();
+}
+
+std::filesystem::path file_for(const DeviceSettings& device, const std::filesystem::path& folder) {
+    return folder / (device.name + ".toml");
+}
+
+void prepare_folder(const std::filesystem::path& folder, const Settings& settings) {
+    if (folder == "-" || folder.extension() == ".toml") {
+        throw InputError{"With --all, --output names a folder, which gets a file for each device."};
+    }
+    std::error_code error;
+    std::filesystem::create_directories(folder, error);
+    if (error) {
+        throw InputError{fmt::format("The folder {} cannot be made: {}.", folder.string(), error.message())};
+    }
+    for (const DeviceSettings* device : settings.devices()) {
+        require_new_file(file_for(*device, folder).string());
+    }
+}
+
+ExitCode save_site(const BackupOptions& options) {
+    const Settings settings = read_settings(options.target.config);
+    if (settings.buses.empty()) {
+        throw InputError{options.target.config + " has no [[bus]], so there is nothing to back up."};
+    }
+    const auto now = std::chrono::floor<std::chrono::seconds>(read_clocks().wall);
+    const std::string folder = options.output.empty() ? format_in_zone(now, "backup-%Y-%m-%d") : options.output;
+    prepare_folder(folder, settings);
+
+    std::vector<std::string> failed;
+    std::vector<std::string> incomplete;
+    for (const DeviceSettings* device : settings.devices()) {
+        try {
+            if (!save_backup({.config = options.target.config, .device = device->name},
+                             file_for(*device, folder).string())) {
+                incomplete.push_back(device->name);
+            }
+        } catch (const std::runtime_error& error) {
+            std::cerr << fmt::format("{}: {}\n", device->name, error.what());
+            failed.push_back(device->name);
+        }
+    }
+    const std::size_t count = settings.devices().size();
+    std::cerr << fmt::format("Saved {} of {} device(s) in {}.{}{}\n", count - failed.size(), count, folder,
+                             incomplete.empty() ? "" : " With gaps: " + join(incomplete) + ".",
+                             failed.empty() ? "" : " Not saved: " + join(failed) + ".");
+    return failed.empty() ? exit_ok : exit_failed;
+}
+
+}  // namespace
+
+ExitCode run(const BackupOptions& options) {
+    if (options.all) {
+        return save_site(options);
+    }
+    require_new_file(options.output);
+    save_backup(options.target, options.output);
     return exit_ok;
 }
 

@@ -1,6 +1,7 @@
 #include <iostream>
 
 #include "app/subcommands.hpp"
+#include "cli/output_file.hpp"
 #include "config/settings_reader.hpp"
 #include "report/csv_export.hpp"
 #include "report/period_parser.hpp"
@@ -23,6 +24,8 @@ void mention_undated(const Archive& archive, const Selection& selection) {
 
 ExitCode run(const ExportOptions& options) {
     const RecordOptions& record = options.record;
+    require_fitting_name(record.output, ".csv",
+                         "Any spreadsheet opens that; `pego2mqtt report` makes a page to print.");
     const Settings settings = read_settings(record.config);
     const Period period =
         period_between(record.from.empty() ? "1970" : record.from, record.to.empty() ? "2199" : record.to, 0,

@@ -5,6 +5,8 @@
 #include <memory>
 
 #include "app/subcommands.hpp"
+#include "cli/number_flags.hpp"
+#include "cli/usage_help.hpp"
 #include "program/logging.hpp"
 #include "support/error.hpp"
 
@@ -25,11 +27,16 @@ public:
         add_record_commands();
     }
 
-    int execute(int count, const char* const* arguments) {
+    int execute(const std::vector<std::string>& typed) {
+        const std::vector<std::string> words = with_subcommand_understood(typed, subcommands_);
         try {
-            app_.parse(count, arguments);
+            std::vector<std::string> last_first{words.rbegin(), words.rend()};
+            app_.parse(last_first);
+        } catch (const CLI::Success& request) {
+            return app_.exit(request);
         } catch (const CLI::ParseError& error) {
-            return app_.exit(error) == 0 ? exit_ok : exit_bad_input;
+            explain(error, words);
+            return exit_bad_input;
         }
         if (!chosen_) {
             std::cerr << app_.help();
@@ -40,10 +47,25 @@ public:
     }
 
 private:
+    void explain(const CLI::ParseError& error, const std::vector<std::string>& words) const {
+        const CLI::App& command = *app_.get_subcommand(words.front());
+        std::vector<std::string> flags;
+        for (const CLI::Option* option : command.get_options()) {
+            for (const std::string& name : option->get_lnames()) {
+                flags.push_back("--" + name);
+            }
+        }
+        const std::string hint = usage_hint(words, app_.remaining(true), flags);
+        std::cerr << error.what() << '\n'
+                  << hint << (hint.empty() ? "" : "\n") << command.get_footer() << "\nAll options: pego2mqtt help "
+                  << words.front() << '\n';
+    }
+
     template <typename Options>
     std::pair<CLI::App&, Options&> add(const char* name, const char* purpose, const std::string& example) {
         const auto options = std::make_shared<Options>();
         CLI::App& command = *app_.add_subcommand(name, purpose);
+        subcommands_.emplace_back(name);
         command.footer("Example:\n  pego2mqtt " + std::string{name} + " " + example);
         command.callback([this, options] { chosen_ = [options] { return run(*options); }; });
         command.add_option("--log-level", log_level_, "debug shows every frame")
@@ -51,9 +73,20 @@ private:
         return {command, *options};
     }
 
-    static CLI::Option* add_config(CLI::App& command, std::string& path) {
+    static CLI::Option* add_config(CLI::App& command, std::string& path, const char* names = "-c,--config") {
         path = default_config_path;
-        return command.add_option("-c,--config", path, "The settings file")->type_name("FILE")->capture_default_str();
+        return command.add_option(names, path, "The settings file")->type_name("FILE")->capture_default_str();
+    }
+
+    // For a subcommand whose only file is the settings.
+    static void add_config_or_file(CLI::App& command, std::string& path) {
+        add_config(command, path, "-c,--config,settings");
+    }
+
+    template <typename Number>
+    static void add_decimal(CLI::App& command, const char* flag, Number& number, int max, const char* help) {
+        const auto take = [flag, &number, max](const std::string& text) { number = decimal_flag(flag, text, 0, max); };
+        command.add_option_function<std::string>(flag, take, help)->type_name("NUMBER");
     }
 
     static CLI::Option* add_profiles(CLI::App& command, std::string& folder) {
@@ -87,8 +120,9 @@ private:
         CLI::Option* port = add_line(command, target.line, "9600 unless given", "500ms unless given")
                                 ->excludes(device)
                                 ->excludes(config);
-        command.add_option("-a,--address", target.address, "The device's address")
-            ->check(CLI::Range(1, 247))
+        const auto take_address = [&target](const std::string& text) { target.address = address_flag(text); };
+        command.add_option_function<std::string>("-a,--address", take_address, "The device's address, 1 to 247")
+            ->type_name("N")
             ->needs(port);
         command.add_option("--model", target.model, "For a device that does not identify itself")->needs(port);
         add_profiles(command, target.profiles)->needs(port);
@@ -107,7 +141,7 @@ private:
     void add_daemon_commands() {
         auto [daemon, daemon_options] =
             add<RunOptions>("run", "Poll the devices and serve them over MQTT", "--config pego2mqtt.toml");
-        add_config(daemon, daemon_options.config);
+        add_config_or_file(daemon, daemon_options.config);
         daemon
             .add_option("--health-file", daemon_options.health_file,
                         "Rewritten every 5 s while every bus loop is alive")
@@ -126,7 +160,7 @@ private:
 
         auto [check, check_options] = add<CheckOptions>(
             "check", "Report every mistake in the settings, and each line's load", "--config pego2mqtt.toml");
-        add_config(check, check_options.config);
+        add_config_or_file(check, check_options.config);
         add_json(check, check_options.json);
         check
             .add_option("--has", check_options.has,
@@ -135,10 +169,10 @@ private:
 
         auto [watch, watch_options] = add<WatchOptions>(
             "watch", "Show a live table of all devices and alarms, from MQTT", "--url mqtt://localhost:1883");
-        add_config(watch, watch_options.config);
+        add_config_or_file(watch, watch_options.config);
         watch.add_option("--url", watch_options.url, "The broker, in place of the one in the settings");
         watch.add_option("--base-topic", watch_options.base_topic, "In place of the one in the settings");
-        watch.add_option("--seconds", watch_options.seconds, "End after this long")->check(CLI::Range(0.0, 1e6));
+        add_decimal(watch, "--seconds", watch_options.seconds, 1'000'000, "End after this long");
         add_json(watch, watch_options.json);
 
         auto [simulate, plant] =
@@ -147,11 +181,13 @@ private:
         simulate
             .add_option("-d,--device", plant.devices, "Such as 1-31=ecp202; may be repeated. Otherwise one of each map")
             ->type_name("ADDRESSES=MODEL");
-        simulate.add_option("--link", plant.line.port, "Make this path a link to the terminal")->type_name("PATH");
+        simulate.add_option("--dump", plant.dumps, "Play a file from `dump`; may be repeated")
+            ->type_name("[ADDRESSES=]FILE");
+        simulate.add_option("--link", plant.link, "Make this path a link to the terminal")->type_name("PATH");
         simulate.add_option("-b,--baud", plant.line.baud, "9600 unless given");
         simulate.add_option("--parity", plant.line.parity, "none (default), even or odd");
-        simulate.add_option("--speed", plant.speed, "Seconds of plant life per second; 0 keeps all values still")
-            ->check(CLI::Range(0.0, 1000.0));
+        add_decimal(simulate, "--speed", plant.speed, 1000,
+                    "Seconds of plant life per second; 0 keeps all values still");
         simulate.add_option("--write-config", plant.write_config, "Write settings for these devices to a new file")
             ->type_name("FILE");
         simulate.add_flag("--console", plant.console, "Take commands on standard input, such as: set 1 EH true");
@@ -184,12 +220,23 @@ private:
                                                   "--device freezer setpoint=-18.5 light=on");
         add_target(write, writing.target);
         write.add_option("values", writing.assignments, "POINT=VALUE, checked as a whole")->required();
+        write.add_flag("--dry-run", writing.dry_run, "Only show what would change");
         add_json(write, writing.json);
 
         auto [backup, saving] = add<BackupOptions>("backup", "Save a device's parameters as TOML",
                                                    "--device freezer --output freezer.toml");
         add_target(backup, saving.target);
         add_output(backup, saving.output);
+        backup.add_flag("--all", saving.all, "Every device in the settings; --output then names a folder")
+            ->excludes("--device")
+            ->excludes("--port");
+
+        auto [dumper, dumping] =
+            add<DumpOptions>("dump", "Save all raw registers of a device of any model, without writing",
+                             "--port /dev/ttyUSB0 --address 1 --output unit.toml");
+        add_target(dumper, dumping.target);
+        add_output(dumper, dumping.output);
+        add_json(dumper, dumping.json);
 
         auto [restore, restoring] = add<RestoreOptions>("restore", "Put a backup on a device of the same model",
                                                         "--port /dev/ttyUSB0 --address 2 freezer.toml");
@@ -222,6 +269,7 @@ private:
     }
 
     CLI::App app_{"Connects PEGO cold-room controllers, probe modules and humidifiers to MQTT.", "pego2mqtt"};
+    std::vector<std::string> subcommands_;
     std::string log_level_;
     std::function<ExitCode()> chosen_;
 };
@@ -230,5 +278,6 @@ private:
 }  // namespace pego
 
 int main(int count, char** arguments) {
-    return pego::exit_code_of([&] { return pego::CommandLine{}.execute(count, arguments); });
+    return pego::exit_code_of(
+        [&] { return pego::CommandLine{}.execute({std::next(arguments), std::next(arguments, count)}); });
 }

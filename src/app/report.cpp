@@ -1,4 +1,5 @@
 #include "app/subcommands.hpp"
+#include "cli/output_file.hpp"
 #include "config/settings_reader.hpp"
 #include "report/html_report.hpp"
 #include "report/period_parser.hpp"
@@ -6,6 +7,8 @@
 namespace pego {
 
 ExitCode run(const ReportOptions& options) {
+    require_fitting_name(options.record.output, ".html",
+                         "A browser opens that, and prints it to PDF; `pego2mqtt export` makes a table.");
     Settings settings = read_settings(options.record.config);
     settings.site.language = Language::of(options.language.empty() ? settings.site.language : options.language).code();
     const auto now = std::chrono::floor<std::chrono::seconds>(read_clocks().wall);

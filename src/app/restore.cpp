@@ -13,24 +13,32 @@
 namespace pego {
 namespace {
 
-std::string difference_table(const RestorePlan& plan) {
+std::string difference_table(const std::vector<Difference>& differences) {
     Table table{{"Parameter", "Code", "Now", "Backup"}};
-    for (const Difference& each : plan.differences) {
+    std::string warnings;
+    for (const Difference& each : differences) {
         table.add({{each.point->key},
                    {each.point->code},
                    {to_text(each.current)},
                    {with_unit(to_text(each.wanted), each.unit), Ink::yellow}});
+        warnings += each.warning.empty() ? "" : fmt::format("Warning: {}: {}\n", each.point->key, each.warning);
     }
-    return table.text();
+    return table.text() + warnings;
+}
+
+Json differences_json(const std::vector<Difference>& differences) {
+    Json list = Json::array();
+    for (const Difference& each : differences) {
+        list.push_back({{"point", each.point->key}, {"old", json_of(each.current)}, {"new", json_of(each.wanted)}});
+    }
+    return list;
 }
 
 Json plan_json(const RestorePlan& plan, bool restored) {
-    Json differences = Json::array();
-    for (const Difference& each : plan.differences) {
-        differences.push_back(
-            {{"point", each.point->key}, {"old", json_of(each.current)}, {"new", json_of(each.wanted)}});
-    }
-    return {{"differences", differences}, {"skipped", plan.skipped}, {"restored", restored}};
+    return {{"differences", differences_json(plan.differences)},
+            {"keypad", differences_json(plan.at_keypad)},
+            {"skipped", plan.skipped},
+            {"restored", restored}};
 }
 
 bool user_agrees(std::size_t count) {
@@ -61,7 +69,7 @@ bool write_and_verify(DirectSession& session, const Backup& backup, const Restor
         return true;
     }
     std::cerr << "The restore is not confirmed. Run it again.\n"
-              << (left.differences.empty() ? "" : "These still differ:\n" + difference_table(left));
+              << (left.differences.empty() ? "" : "These still differ:\n" + difference_table(left.differences));
     return false;
 }
 
@@ -89,7 +97,12 @@ ExitCode run(const RestoreOptions& options) {
         out << fmt::format("Skipped, because this unit does not have them: {}.\n", join(plan.skipped));
     }
     bool restored = plan.differences.empty();
-    out << (restored ? "The device already matches the backup.\n" : difference_table(plan));
+    std::cerr << fmt::format("The device is {}.\n", target.describe(*session));
+    if (restored) {
+        out << (plan.at_keypad.empty() ? "The device already matches the backup.\n" : "There is nothing to write.\n");
+    } else {
+        out << difference_table(plan.differences);
+    }
     if (!restored && !options.dry_run) {
         if (options.yes || user_agrees(plan.differences.size())) {
             restored = write_and_verify(*session, backup, plan);
@@ -97,6 +110,10 @@ ExitCode run(const RestoreOptions& options) {
         } else {
             std::cerr << "Nothing was written. To skip the question, add --yes.\n";
         }
+    }
+    if (!plan.at_keypad.empty()) {
+        out << "But these differ from the backup, and you must set them at the keypad:\n"
+            << difference_table(plan.at_keypad);
     }
     if (options.json) {
         std::cout << dump(plan_json(plan, restored), 2) << '\n';

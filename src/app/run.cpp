@@ -1,6 +1,9 @@
 #include <spdlog/spdlog.h>
 
 #include <csignal>
+#include <cstdio>
+#include <cstdlib>
+#include <new>
 
 #include "app/subcommands.hpp"
 #include "config/credentials.hpp"
@@ -10,6 +13,16 @@
 #include "support/error.hpp"
 
 namespace pego {
+namespace {
+
+// On any thread. An exception would need memory itself, and end in an abort that names no cause.
+[[noreturn]] void end_for_lack_of_memory() {
+    std::fputs("Out of memory. Raise the limit (ulimit -v; LimitAS under systemd), or give this program fewer buses.\n",
+               stderr);
+    std::_Exit(exit_failed);
+}
+
+}  // namespace
 
 ExitCode run(const RunOptions& options) {
     Settings settings = read_settings(options.config);
@@ -22,6 +35,7 @@ ExitCode run(const RunOptions& options) {
     // A closed connection or a file at its size limit is an error to handle, not a reason to die.
     std::signal(SIGPIPE, SIG_IGN);
     std::signal(SIGXFSZ, SIG_IGN);
+    std::set_new_handler(end_for_lack_of_memory);
     prepare_mqtt_library();
     const StopSignals signals;
 

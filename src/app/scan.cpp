@@ -87,6 +87,11 @@ void print_advice(const ScanResult& result, bool tried_every_rate) {
                 "Address {} answers, but does not identify itself; some converters drop that reply. Set model for it "
                 "in the settings, from the label on the device.\n",
                 device.address);
+        } else if (device.model.empty()) {
+            std::cerr << fmt::format(
+                "Address {0} has the unknown product code {1}. Do not set another model for it: their bits differ. "
+                "`pego2mqtt dump --address {0}`, with this port, saves what a profile for it needs.\n",
+                device.address, device.identity.product_code);
         } else if (device.has_limit == false) {
             std::cerr << fmt::format(
                 "Address {} has no working limit, so it raises no alarm if its room goes warm. "

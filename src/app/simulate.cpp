@@ -9,6 +9,7 @@
 #include "app/subcommands.hpp"
 #include "cli/output_file.hpp"
 #include "cli/terminal.hpp"
+#include "commissioning/dump.hpp"
 #include "commissioning/starter_settings.hpp"
 #include "simulator/console.hpp"
 #include "support/error.hpp"
@@ -19,8 +20,9 @@ namespace pego {
 namespace {
 
 // "1-31=ecp202". A model with several maps means its newest.
-std::map<int, const Profile*> parse_devices(std::vector<std::string> specifications, const Catalog& catalog) {
-    if (specifications.empty()) {
+std::map<int, const Profile*> parse_devices(const SimulateOptions& options, const Catalog& catalog) {
+    std::vector<std::string> specifications = options.devices;
+    if (specifications.empty() && options.dumps.empty()) {
         specifications = {"1=ecp202", "2=nano4ck", "3=twm3", "4=umidms03-rev18", "5=umidms03-rev12"};
     }
     std::map<int, const Profile*> devices;
@@ -30,13 +32,15 @@ std::map<int, const Profile*> parse_devices(std::vector<std::string> specificati
         std::vector<std::string> ids;
         for (const Profile& profile : catalog.profiles()) {
             ids.push_back(profile.id());
-            if (equal_ignoring_case(parts.back(), profile.id()) || equal_ignoring_case(parts.back(), profile.model)) {
+            if (equal_ignoring_case(trim(parts.back()), profile.id()) ||
+                equal_ignoring_case(trim(parts.back()), profile.model)) {
                 chosen = &profile;
             }
         }
         if (parts.size() != 2 || !chosen) {
-            throw InputError{
-                fmt::format("--device takes ADDRESSES=MODEL, such as 1-31=ecp202. The models are {}.", join(ids))};
+            throw InputError{fmt::format(
+                "--device takes ADDRESSES=MODEL, such as 1-31=ecp202. The models are {}. A file goes with --dump.",
+                join(ids))};
         }
         for (const int address : parse_addresses(parts.front())) {
             if (!devices.emplace(address, chosen).second) {
@@ -45,6 +49,32 @@ std::map<int, const Profile*> parse_devices(std::vector<std::string> specificati
         }
     }
     return devices;
+}
+
+// "unit.toml" plays at the address that it names, and "7-9=unit.toml" at those.
+std::map<int, Dump> parse_dumps(const SimulateOptions& options, const std::map<int, const Profile*>& devices) {
+    std::map<int, Dump> dumps;
+    for (const std::string& specification : options.dumps) {
+        const auto equals = specification.find_first_not_of("0123456789,- ");
+        const bool is_placed = equals != std::string::npos && specification[equals] == '=';
+        const Dump recorded = read_dump(is_placed ? specification.substr(equals + 1) : specification);
+        for (const int address :
+             is_placed ? parse_addresses(specification.substr(0, equals)) : std::vector{recorded.address}) {
+            if (devices.contains(address) || !dumps.emplace(address, recorded).second) {
+                throw InputError{
+                    fmt::format("The address {} is given twice. Choose another with --dump ADDRESS=FILE.", address)};
+            }
+        }
+    }
+    return dumps;
+}
+
+sim::Recording recording_of(const Dump& recorded) {
+    sim::Recording recording{.identity = recorded.identity.reply, .reply_time = recorded.usual_reply_time()};
+    for (const auto& [address, timed] : recorded.registers) {
+        recording.registers.emplace(address, timed.reply);
+    }
+    return recording;
 }
 
 // Answers each whole line of standard input. False at its end.
@@ -84,8 +114,10 @@ void serve_until_stopped(sim::Plant& plant, sim::PtyLine& line, const StopSignal
 
 ExitCode run(const SimulateOptions& options) {
     const Catalog catalog = catalog_with(options.profiles);
-    const auto devices = parse_devices(options.devices, catalog);
+    const auto devices = parse_devices(options, catalog);
+    const auto dumps = parse_dumps(options, devices);
     LineSettings settings = line_settings_from(options.line);
+    settings.port = options.link;
     require_new_file(options.write_config);
 
     const StopSignals signals;
@@ -98,6 +130,12 @@ ExitCode run(const SimulateOptions& options) {
         plant.add(address, *profile);
         listed.push_back({.address = address, .model = profile->model});
         table.add({{std::to_string(address)}, {fmt::format("{} ({})", profile->name, profile->id())}});
+    }
+    for (const auto& [address, recorded] : dumps) {
+        const Profile* profile = profile_of(recorded, catalog);
+        plant.add(address, profile, recording_of(recorded));
+        listed.push_back({.address = address, .model = profile ? profile->model : ""});
+        table.add({{std::to_string(address)}, {(profile ? profile->name : "An unknown model") + ", from a dump"}});
     }
     if (!options.write_config.empty()) {
         write_output(options.write_config, [&](std::ostream& out) { out << starter_settings(settings, listed); });

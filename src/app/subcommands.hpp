@@ -31,6 +31,8 @@ inline ExitCode run(const WebOptions& options) {
 
 struct SimulateOptions {
     std::vector<std::string> devices;
+    std::vector<std::string> dumps;
+    std::string link;
     LineOptions line;
     double speed = 1;
     std::string profiles;
@@ -65,6 +67,7 @@ ExitCode run(const ReadOptions& options);
 struct WriteOptions {
     TargetOptions target;
     std::vector<std::string> assignments;
+    bool dry_run = false;
     bool json = false;
 };
 ExitCode run(const WriteOptions& options);
@@ -72,8 +75,16 @@ ExitCode run(const WriteOptions& options);
 struct BackupOptions {
     TargetOptions target;
     std::string output;
+    bool all = false;
 };
 ExitCode run(const BackupOptions& options);
+
+struct DumpOptions {
+    TargetOptions target;
+    std::string output;
+    bool json = false;
+};
+ExitCode run(const DumpOptions& options);
 
 struct RestoreOptions {
     TargetOptions target;

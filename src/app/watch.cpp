@@ -23,8 +23,11 @@ MqttSettings broker_to_watch(const WatchOptions& options) {
     MqttSettings mqtt = has_settings ? read_settings(options.config).mqtt : MqttSettings{};
     mqtt.url = options.url.empty() ? mqtt.url : options.url;
     mqtt.base_topic = options.base_topic.empty() ? mqtt.base_topic : options.base_topic;
-    if (!mqtt.broker()) {
-        throw InputError{"--url must look like mqtt://host:1883 or mqtts://host:8883."};
+    if (mqtt.base_topic.ends_with('/')) {
+        mqtt.base_topic.pop_back();
+    }
+    if (const std::string mistake = mqtt.url_mistake(); !mistake.empty()) {
+        throw InputError{"--url " + mistake};
     }
     if (mqtt.base_topic.find_first_of("+#") != std::string::npos) {
         throw InputError{"--base-topic must name one gateway: it cannot hold + or #."};
@@ -39,7 +42,14 @@ class Screen {
 public:
     explicit Screen(bool redraws) : redraws_{redraws} {}
 
+    std::optional<ScreenSize> size() const { return redraws_ ? std::optional{screen_size()} : std::nullopt; }
+
     void show(const std::string& picture) {
+        // A resized terminal has moved the old lines about.
+        if (const auto present = size(); std::exchange(size_, present) != present) {
+            std::cout << "\x1b[H";
+            shown_.clear();
+        }
         if (picture == shown_) {
             return;
         }
@@ -56,6 +66,7 @@ public:
 
 private:
     bool redraws_;
+    std::optional<ScreenSize> size_ = size();
     std::string shown_;
 };
 
@@ -71,17 +82,26 @@ ExitCode run(const WatchOptions& options) {
 
     Screen screen{is_terminal(stdout) && !options.json};
     const Instant end = options.seconds ? steady_now() + from_seconds(*options.seconds) : never;
-    bool ever_connected = false;
+    Keyboard keyboard;
+    const auto is_asked_to_quit = [&] { return is_terminal(stdout) && contains(lowercase(keyboard.take()), 'q'); };
+    Instant connected_at = never;
+    bool has_told_of_silence = false;
     Instant next_showing = steady_now() + 500ms;
-    while (std::cout && steady_now() < end && !signals.wait(steady_now())) {
+    while (std::cout && steady_now() < end && !signals.wait(steady_now()) && !is_asked_to_quit()) {
         observer.take(std::min(end, next_showing));
-        ever_connected = ever_connected || picture.is_connected();
+        connected_at = picture.is_connected() ? std::min(connected_at, steady_now()) : connected_at;
         if (steady_now() >= std::min(end, next_showing)) {
             next_showing = steady_now() + 500ms;
-            screen.show(options.json ? dump(board_json(picture)) + "\n" : board_text(picture, mqtt.base_topic));
+            screen.show(options.json ? dump(board_json(picture)) + "\n"
+                                     : board_text(picture, mqtt.base_topic, screen.size()));
+        }
+        const SitePicture& site = picture.sites().at(mqtt.base_topic);
+        if (options.json && picture.is_connected() && site.availability == Availability::unknown &&
+            steady_now() >= std::min(end, connected_at + 2s) && !std::exchange(has_told_of_silence, true)) {
+            std::cerr << mqtt.base_topic << ": " << gateway_trouble(site);
         }
     }
-    return ever_connected ? exit_ok : exit_failed;
+    return connected_at != never ? exit_ok : exit_failed;
 }
 
 }  // namespace pego

@@ -10,15 +10,13 @@
 
 #include "support/descriptor.hpp"
 #include "support/error.hpp"
+#include "support/text.hpp"
 
 namespace pego {
-namespace {
 
 bool means_standard_output(const std::string& path) {
     return path.empty() || path == "-";
 }
-
-}  // namespace
 
 void require_new_file(const std::string& path) {
     if (means_standard_output(path)) {
@@ -34,9 +32,27 @@ void require_new_file(const std::string& path) {
     }
 }
 
+void require_fitting_name(const std::string& path, std::string_view extension, std::string_view advice) {
+    constexpr std::string_view formats =
+        ".csv .doc .docx .html .jpg .json .numbers .ods .odt .pdf .png .xls .xlsx .xml .zip";
+    std::filesystem::path name{path};
+    const std::string given = lowercase(name.extension().string());
+    if (given != extension && contains(split(formats, ' '), given)) {
+        throw InputError{fmt::format("This is not written as {}. Use --output {}. {}", given,
+                                     name.replace_extension(extension).string(), advice)};
+    }
+}
+
+std::string output_name(const std::string& path) {
+    return means_standard_output(path) ? "standard output" : path;
+}
+
 void write_output(const std::string& path, const std::function<void(std::ostream&)>& write) {
     if (means_standard_output(path)) {
         write(std::cout);
+        if (!std::cout.flush()) {
+            throw std::runtime_error{"The output could not be written. Is the disk full?"};
+        }
         return;
     }
     require_new_file(path);

@@ -1,6 +1,7 @@
 #include "cli/target.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "commissioning/direct_session.hpp"
 #include "config/settings_reader.hpp"
@@ -8,6 +9,11 @@
 #include "support/text.hpp"
 
 namespace pego {
+namespace {
+
+constexpr std::string_view unnamed = "<name>";
+
+}  // namespace
 
 LineSettings line_settings_from(const LineOptions& options) {
     LineSettings line{.port = options.port, .echo = options.echo, .rs485 = options.rs485};
@@ -17,7 +23,9 @@ LineSettings line_settings_from(const LineOptions& options) {
     if (!options.baud.empty()) {
         const auto baud = parse_number(options.baud);
         if (!baud || !contains(baud_rates, *baud)) {
-            throw InputError{fmt::format("--baud must be one of {}.", fmt::join(baud_rates, ", "))};
+            throw InputError{
+                fmt::format("--baud takes the rate, not the unit's Bdr: one of {}. `scan --baud auto` finds it.",
+                            fmt::join(baud_rates, ", "))};
         }
         line.baud = static_cast<int>(*baud);
     }
@@ -61,10 +69,15 @@ Target::Target(const TargetOptions& options) {
     }
     settings_.catalog = catalog_with(options.profiles);
     line_ = line_settings_from(options.line);
-    device_ = {.name = "<name>", .address = options.address, .model = lowercase(options.model)};
+    device_ = {.name = std::string{unnamed}, .address = options.address, .model = lowercase(options.model)};
     if (const auto models = catalog().models(); !device_.model.empty() && !contains(models, device_.model)) {
         throw InputError{fmt::format("--model must be one of {}.", join(models))};
     }
+}
+
+std::string Target::describe(const DirectSession& session) const {
+    return fmt::format("{}the {} at address {} on {}", device_.name == unnamed ? "" : device_.name + ", ",
+                       session.profile().name, device_.address, printable(line_.port, 200));
 }
 
 std::unique_ptr<DirectSession> Target::connect(const std::string& mqtt_way) const {

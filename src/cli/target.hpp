@@ -42,6 +42,10 @@ public:
     explicit Target(const TargetOptions& options);
 
     const Catalog& catalog() const { return settings_.catalog; }
+    const LineSettings& line() const { return line_; }
+    const DeviceSettings& device() const { return device_; }
+    // "freezer, the ECP 202 EXPERT at address 1 on /dev/ttyUSB0"
+    std::string describe(const DirectSession& session) const;
     // If the daemon holds the port, the error says how to do the same through it; `mqtt_way` is for that, and
     // may hold {topic} for the device's topic.
     std::unique_ptr<DirectSession> connect(const std::string& mqtt_way) const;

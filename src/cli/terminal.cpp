@@ -1,13 +1,17 @@
 #include "cli/terminal.hpp"
 
 #include <fmt/format.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <iostream>
+#include <numeric>
 
+#include "support/descriptor.hpp"
 #include "support/environment.hpp"
+#include "support/text.hpp"
 
 namespace pego {
 namespace {
@@ -17,10 +21,39 @@ std::size_t width_of(const std::string& text) {
     return static_cast<std::size_t>(std::ranges::count_if(text, starts_a_character));
 }
 
+std::size_t offset_of_character(std::string_view text, std::size_t index) {
+    std::size_t offset = 0;
+    for (; index > 0 && offset < text.size(); --index) {
+        offset += std::max<std::size_t>(utf8_length(text.substr(offset)), 1);
+    }
+    return offset;
+}
+
+std::string cut(const std::string& text, std::size_t width, bool keep_end) {
+    if (width_of(text) <= width) {
+        return text;
+    }
+    const std::size_t end = keep_end ? width / 2 : 0;
+    return text.substr(0, offset_of_character(text, width - 1 - end)) + "…" +
+           text.substr(offset_of_character(text, width_of(text) - end));
+}
+
+// A job in the background is stopped if it touches the terminal.
+bool has_the_keyboard() {
+    const pid_t foreground = ::tcgetpgrp(STDIN_FILENO);
+    return ::isatty(STDIN_FILENO) != 0 && (foreground == ::getpgrp() || foreground < 0);
+}
+
 }  // namespace
 
 bool is_terminal(std::FILE* stream) {
     return ::isatty(::fileno(stream)) != 0 && environment("TERM") != "dumb";
+}
+
+ScreenSize screen_size() {
+    winsize size{};
+    const bool is_told = ::ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 && size.ws_row > 0;
+    return is_told ? ScreenSize{size.ws_col, size.ws_row} : ScreenSize{};
 }
 
 std::string paint(const std::string& text, Ink ink) {
@@ -37,18 +70,34 @@ Table::Table(const std::vector<std::string>& headings) : rows_(1) {
     }
 }
 
-std::string Table::text() const {
-    std::vector<std::size_t> widths(rows_.front().size());
+std::vector<std::size_t> Table::widths() const {
+    std::vector<std::size_t> widest(rows_.front().size());
     for (const auto& row : rows_) {
         for (std::size_t column = 0; column < row.size(); ++column) {
-            widths.at(column) = std::max(widths.at(column), width_of(row[column].text));
+            widest.at(column) = std::max(widest.at(column), width_of(row[column].text));
         }
     }
+    return widest;
+}
+
+void Table::narrow(std::size_t column, std::size_t least, std::size_t width, bool keep_end) {
+    const std::vector<std::size_t> present = widths();
+    const std::size_t total = std::accumulate(present.begin(), present.end(), 2 * (present.size() - 1));
+    const std::size_t excess = std::min(total - std::min(total, width), present.at(column));
+    for (auto& row : rows_) {
+        if (column < row.size()) {
+            row[column].text = cut(row[column].text, std::max(least, present[column] - excess), keep_end);
+        }
+    }
+}
+
+std::string Table::text() const {
+    const std::vector<std::size_t> widest = widths();
     std::string lines;
     for (const auto& row : rows_) {
         for (std::size_t column = 0; column < row.size(); ++column) {
             lines += paint(row[column].text, row[column].ink);
-            lines.append(widths[column] - width_of(row[column].text) + 2, ' ');
+            lines.append(widest[column] - width_of(row[column].text) + 2, ' ');
         }
         lines.erase(lines.find_last_not_of(' ') + 1);
         lines += '\n';
@@ -69,6 +118,30 @@ void ProgressBar::show(std::size_t done, std::size_t total, const std::string& c
         std::cerr << fmt::format("\r[{:<{}}] {}/{} {}\x1b[K", std::string(done * width / total, '#'), width, done,
                                  total, caption);
     }
+}
+
+Keyboard::~Keyboard() {
+    if (as_found_ && has_the_keyboard()) {
+        ::tcsetattr(STDIN_FILENO, TCSANOW, &*as_found_);
+    }
+}
+
+std::string Keyboard::take() {
+    termios modes{};
+    if (!has_the_keyboard() || ::tcgetattr(STDIN_FILENO, &modes) != 0) {
+        return "";
+    }
+    // Not only the first time: a shell sets its own modes while this job is suspended.
+    if ((modes.c_lflag & ICANON) != 0) {
+        as_found_ = modes;
+        modes.c_lflag &= ~static_cast<tcflag_t>(ICANON | ECHO);
+        modes.c_cc[VMIN] = 1;
+        ::tcsetattr(STDIN_FILENO, TCSANOW, &modes);
+    }
+    std::array<char, 64> keys{};
+    const auto count =
+        wait_for(STDIN_FILENO, POLLIN, Instant{}) != 0 ? ::read(STDIN_FILENO, keys.data(), keys.size()) : 0;
+    return count > 0 ? std::string(keys.data(), static_cast<std::size_t>(count)) : "";
 }
 
 std::string with_unit(const std::string& value, const std::string& unit) {

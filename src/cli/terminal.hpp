@@ -1,6 +1,9 @@
 #pragma once
 
+#include <termios.h>
+
 #include <cstdio>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -10,6 +13,15 @@ enum class Ink { plain, bold, dim, red, yellow, green };
 
 // Whether `stream` is a terminal that takes escape codes.
 bool is_terminal(std::FILE* stream);
+
+struct ScreenSize {
+    std::size_t columns = 80;
+    std::size_t rows = 24;
+    bool operator==(const ScreenSize&) const = default;
+};
+
+// Of the terminal on standard output.
+ScreenSize screen_size();
 
 // Coloured only if standard output is a terminal and NO_COLOR is not set.
 std::string paint(const std::string& text, Ink ink);
@@ -24,9 +36,14 @@ public:
 
     explicit Table(const std::vector<std::string>& headings);
     void add(std::vector<Cell> row) { rows_.push_back(std::move(row)); }
+    // Cuts the cells of `column`, but to no less than `least` characters, until the table is no wider than `width`.
+    // With `keep_end` the middle goes, since names often differ only at their end.
+    void narrow(std::size_t column, std::size_t least, std::size_t width, bool keep_end = false);
     std::string text() const;
 
 private:
+    std::vector<std::size_t> widths() const;
+
     std::vector<std::vector<Cell>> rows_;
 };
 
@@ -42,6 +59,21 @@ public:
 
 private:
     bool shown_ = false;
+};
+
+// While it lives, a terminal on standard input gives each key at once, and does not show it.
+class Keyboard {
+public:
+    Keyboard() = default;
+    Keyboard(const Keyboard&) = delete;
+    Keyboard& operator=(const Keyboard&) = delete;
+    ~Keyboard();
+
+    // The keys pressed since the last call. Does not wait.
+    std::string take();
+
+private:
+    std::optional<termios> as_found_;
 };
 
 // A value with its unit, for people.

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "cli/terminal.hpp"
 #include "support/text.hpp"
 
 namespace pego {
@@ -39,43 +38,139 @@ Columns columns_of(const DevicePicture& device) {
     return columns;
 }
 
-Table::Cell alarm_cell(const Alarms& alarms) {
-    std::vector<std::string> texts;
-    Ink ink = Ink::yellow;
-    for (const ActiveAlarm& alarm : alarms.active) {
-        texts.emplace_back(trim(shown(alarm.code) + " " + shown(alarm.text)));
-        ink = alarm.is_critical() ? Ink::red : ink;
-    }
-    if (texts.empty()) {
+Table::Cell alarm_cell(Alarms alarms) {
+    if (alarms.active.empty()) {
         return alarms.any == false ? Table::Cell{"none", Ink::green} : Table::Cell{"?", Ink::dim};
     }
-    return {join(texts), ink};
+    std::ranges::stable_partition(alarms.active, &ActiveAlarm::is_critical);
+    std::vector<std::string> texts;
+    texts.reserve(alarms.active.size());
+    for (const ActiveAlarm& alarm : alarms.active) {
+        texts.emplace_back(trim(shown(alarm.code) + " " + shown(alarm.text)));
+    }
+    // The count comes first, since the end may be cut off.
+    return {(texts.size() > 1 ? fmt::format("({}) ", texts.size()) : "") + join(texts),
+            alarms.active.front().is_critical() ? Ink::red : Ink::yellow};
+}
+
+// The worst first.
+enum class Standing { critical, unwatched, warning, well };
+
+struct Row {
+    Standing standing;
+    std::string label;
+    std::vector<Table::Cell> cells;
+};
+
+Standing standing_of(const Alarms& alarms) {
+    if (alarms.active.empty()) {
+        return alarms.any == false ? Standing::well : Standing::unwatched;
+    }
+    return std::ranges::any_of(alarms.active, &ActiveAlarm::is_critical) ? Standing::critical : Standing::warning;
+}
+
+// A device that has not been read in full has no `info` of its own yet.
+std::string label_of(const SitePicture& site, const std::string& name) {
+    for (std::size_t i = 0; site.info && i < site.info->devices.size(); ++i) {
+        if (const DeviceIdentity& listed = site.info->devices[i].identity;
+            listed.name == name && !listed.label.empty()) {
+            return listed.label;
+        }
+    }
+    return site.label_of(name);
+}
+
+Row row_of(const SitePicture& site, const std::string& name) {
+    const DevicePicture& device = site.devices.at(name);
+    const std::string label = printable(label_of(site, name), 200);
+    // Old values must not pass for live ones, nor a dead gateway for dead rooms.
+    if (!site.is_live(device)) {
+        const bool is_offline =
+            site.availability == Availability::online && device.availability == Availability::offline;
+        const Table::Cell readings = is_offline ? Table::Cell{"offline", Ink::red} : Table::Cell{"unknown", Ink::dim};
+        return {Standing::unwatched, label, {{label}, readings, {}, {}, {"?", Ink::dim}}};
+    }
+    const Columns columns = columns_of(device);
+    const Alarms alarms = device.alarms.value_or(Alarms{});
+    return {standing_of(alarms),
+            label,
+            {{label},
+             {device.info ? join(columns.readings, "  ") : "?", Ink::bold},
+             {join(columns.setpoints, "  ")},
+             {join(columns.activity)},
+             alarm_cell(alarms)}};
+}
+
+std::vector<Row> sorted_rows(const SitePicture& site) {
+    std::vector<Row> rows;
+    rows.reserve(site.devices.size());
+    for (const auto& [name, device] : site.devices) {
+        rows.push_back(row_of(site, name));
+    }
+    std::ranges::sort(rows, [](const Row& a, const Row& b) {
+        return a.standing == b.standing ? is_naturally_before(a.label, b.label) : a.standing < b.standing;
+    });
+    return rows;
+}
+
+// What matters least gives way first.
+void fit_columns(Table& table, std::size_t width) {
+    enum Column : std::size_t { device, readings, setpoint, active, alarms };
+    table.narrow(device, 24, width, true);
+    table.narrow(active, 6, width);
+    table.narrow(alarms, 28, width);
+    table.narrow(device, 14, width, true);
+    table.narrow(setpoint, 8, width);
+    table.narrow(readings, 10, width);
+    table.narrow(alarms, 8, width);
+}
+
+std::string footer_for(std::span<const Row> hidden) {
+    const auto troubled = std::ranges::count_if(hidden, [](const Row& row) { return row.standing != Standing::well; });
+    if (hidden.empty()) {
+        return paint("q quits.", Ink::dim);
+    }
+    return troubled == 0
+               ? paint(fmt::format("{} more, with no alarm. q quits.", hidden.size()), Ink::dim)
+               : paint(fmt::format("{} more, {} of them in alarm or unwatched. q quits.", hidden.size(), troubled),
+                       Ink::red);
 }
 
 }  // namespace
 
-std::string board_text(const Picture& picture, const std::string& base_topic) {
+std::string gateway_trouble(const SitePicture& site) {
+    switch (site.availability) {
+        case Availability::online: return "";
+        case Availability::offline:
+            return "The gateway has stopped or lost the broker, so nothing is known of any room.\n";
+        default:
+            return "No gateway has been heard of at this base topic. Check --base-topic, and that\n"
+                   "the gateway runs and uses this broker.\n";
+    }
+}
+
+std::string board_text(const Picture& picture, const std::string& base_topic, std::optional<ScreenSize> screen) {
     if (!picture.is_connected()) {
         return "Waiting for the broker.\n";
     }
     const SitePicture& site = picture.sites().at(base_topic);
-    Table table{{"Device", "Readings", "Setpoint", "Active", "Alarms"}};
-    for (const auto& [name, device] : site.devices) {
-        const std::string label = shown(site.label_of(name));
-        // Old values must not pass for live ones.
-        if (!site.is_live(device)) {
-            table.add({{label}, {"offline", Ink::red}, {}, {}, {"?", Ink::dim}});
-            continue;
-        }
-        const Columns columns = columns_of(device);
-        table.add({{label},
-                   {join(columns.readings, "  "), Ink::bold},
-                   {join(columns.setpoints, "  ")},
-                   {join(columns.activity)},
-                   alarm_cell(device.alarms.value_or(Alarms{}))});
-    }
     const Ink ink = site.availability == Availability::online ? Ink::green : Ink::red;
-    return fmt::format("Gateway {}: {}\n\n{}", base_topic, paint(name_of(site.availability), ink), table.text());
+    const std::string header =
+        fmt::format("Gateway {}: {}\n{}\n", base_topic, paint(name_of(site.availability), ink), gateway_trouble(site));
+
+    const std::vector<Row> rows = sorted_rows(site);
+    // Besides the header: the headings, the footer, and the line that the cursor is on.
+    const auto taken = static_cast<std::size_t>(std::ranges::count(header, '\n')) + 3;
+    const std::size_t count = screen ? std::min(rows.size(), std::max(screen->rows, taken + 1) - taken) : rows.size();
+    Table table{{"Device", "Readings", "Setpoint", "Active", "Alarms"}};
+    for (const Row& row : std::span{rows}.first(count)) {
+        table.add(row.cells);
+    }
+    if (!screen) {
+        return header + table.text();
+    }
+    fit_columns(table, screen->columns);
+    return header + table.text() + footer_for(std::span{rows}.subspan(count)) + "\n";
 }
 
 Json board_json(const Picture& picture) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "profile/encode.hpp"
+#include "support/error.hpp"
 #include "support/text.hpp"
 #include "tomlfile/text_file.hpp"
 #include "tomlfile/toml_file.hpp"
@@ -53,6 +54,24 @@ void read_value(TomlTable table, const std::string& name, const std::vector<cons
     }
 }
 
+// They stand in comments, such as: # mode = "cool"  # mOd: Thermostat mode
+std::vector<Assignment> keypad_values_in(std::string_view text, const std::vector<const Profile*>& maps) {
+    std::vector<Assignment> values;
+    for (const std::string_view line : split(text, '\n')) {
+        const auto comments = split(line, '#');
+        const auto sides = split(comments.size() > 1 && trim(comments.front()).empty() ? comments[1] : "", '=');
+        const auto map =
+            std::ranges::find_if(maps, [&](const Profile* each) { return each->find(trim(sides.front())); });
+        const Point* point = sides.size() == 2 && map != maps.end() ? (*map)->find(trim(sides.front())) : nullptr;
+        if (point && point->is_setting() && !point->writable) {
+            std::string value{trim(sides.back())};
+            std::erase(value, '"');
+            values.push_back({point->key, printable(value)});
+        }
+    }
+    return values;
+}
+
 }  // namespace
 
 bool is_backed_up(const Point& point) {
@@ -95,9 +114,13 @@ saved = "{}"
 }
 
 Backup read_backup(const std::filesystem::path& path, const Catalog& catalog) {
-    TomlFile file{with_bare_points_completed(read_text_file(path)), path.string()};
+    const std::string text = with_bare_points_completed(read_text_file(path));
+    TomlFile file{text, path.string()};
     file.check_version(backup_format_version);
     const TomlTable root = file.root();
+    if (contains(root.keys(), "registers")) {
+        throw InputError{path.string() + " is a dump, which cannot be restored. Give a file from `pego2mqtt backup`."};
+    }
     root.require({"version", "model", "parameters"});
     // [source] is for the reader only.
     root.table("source");
@@ -110,6 +133,7 @@ Backup read_backup(const std::filesystem::path& path, const Catalog& catalog) {
         for (const std::string& name : parameters.keys()) {
             read_value(parameters, name, catalog.maps_of(backup.model), backup);
         }
+        backup.keypad_values = keypad_values_in(text, catalog.maps_of(backup.model));
     }
     file.finish();
     return backup;

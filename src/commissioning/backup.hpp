@@ -13,6 +13,7 @@ inline constexpr int backup_format_version = 1;
 struct Backup {
     std::string model;
     std::vector<Assignment> values;
+    std::vector<Assignment> keypad_values;  // to compare only: no write can set them
 };
 
 // The settings that a backup holds: never the clock, status bits or forcing.

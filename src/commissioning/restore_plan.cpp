@@ -1,6 +1,5 @@
 #include "commissioning/restore_plan.hpp"
 
-#include "engine/commands/write_plan.hpp"
 #include "profile/encode.hpp"
 
 namespace pego {
@@ -22,6 +21,18 @@ bool is_in_place(const Assignment& assignment, const Backup& backup, const Profi
            device.value(point) == Value{assignment.value};
 }
 
+Difference keypad_difference(const Point& point, const std::string& text, const Profile& profile,
+                             const Registers& registers) {
+    Difference difference{&point, Decoder{profile, registers}.value(point), text, point.scale.unit};
+    if (const auto count = parse_count(point, point.scale, text)) {
+        Registers wanted = registers;
+        apply(wanted, point, *count);
+        const Value value = Decoder{profile, wanted}.value(point);
+        difference.wanted = is_known(value) ? value : difference.wanted;
+    }
+    return difference;
+}
+
 }  // namespace
 
 RestorePlan plan_restore(const Backup& backup, const Profile& profile, const Registers& registers,
@@ -38,21 +49,17 @@ RestorePlan plan_restore(const Backup& backup, const Profile& profile, const Reg
         }
     }
 
-    std::vector<Change> changes = resolve_changes(wanted, profile, policy, registers, now);
-    if (!any_objection(changes)) {
-        plan_changes(changes, profile, registers);
+    WritePreview preview = preview_writes(wanted, profile, registers, policy, now);
+    plan.differences = std::move(preview.writes);
+    for (const CommandResult& refusal : preview.refusals) {
+        plan.objections.push_back(refusal.objection->message);
     }
-    Registers outcome = registers;
-    for (const Change& change : changes) {
-        apply(outcome, *change.point, change.count);
-    }
-    const Decoder restored{profile, outcome};
-    for (const Change& change : changes) {
-        if (change.objection) {
-            plan.objections.push_back(change.objection->message);
-        } else if (const Scale* scale = restored.scale(*change.point)) {
-            plan.differences.push_back(
-                {change.point, device.value(*change.point), restored.value(*change.point), scale->unit});
+    for (const Assignment& assignment : backup.keypad_values) {
+        const Point* point = profile.point(assignment.point);
+        if (!point || !registers.get(point->address)) {
+            plan.skipped.push_back(assignment.point);
+        } else if (!is_in_place(assignment, backup, profile, device)) {
+            plan.at_keypad.push_back(keypad_difference(*point, assignment.value, profile, registers));
         }
     }
     return plan;

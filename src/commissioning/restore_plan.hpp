@@ -1,19 +1,13 @@
 #pragma once
 
 #include "commissioning/backup.hpp"
-#include "config/settings.hpp"
+#include "commissioning/write_preview.hpp"
 
 namespace pego {
 
-struct Difference {
-    const Point* point;
-    Value current;
-    Value wanted;
-    std::string unit;
-};
-
 struct RestorePlan {
     std::vector<Difference> differences;  // in an order that the device accepts
+    std::vector<Difference> at_keypad;    // what differs, but cannot be written
     std::vector<std::string> skipped;     // keys that this unit does not have
     std::vector<std::string> objections;  // if there is any, nothing may be written
 };

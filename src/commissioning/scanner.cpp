@@ -142,12 +142,12 @@ std::vector<ScanAttempt> search_plan(const LineSettings& line, const std::vector
 
 std::vector<int> parse_addresses(std::string_view text) {
     const auto address_in = [&](std::string_view word) {
-        const auto number = parse_number(word);
-        if (!number || *number < 1 || *number > highest_unit_address || contains(word, '.')) {
+        const auto number = parse_whole_number(word, 1, highest_unit_address);
+        if (!number) {
             throw InputError{fmt::format("\"{}\" is not a list of addresses from 1 to 247, such as 1-31 or 1,5,10-20.",
                                          printable(text))};
         }
-        return static_cast<int>(*number);
+        return *number;
     };
     std::set<int> addresses;
     for (const std::string_view part : split(text, ',')) {

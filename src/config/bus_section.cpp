@@ -7,6 +7,9 @@
 namespace pego {
 namespace {
 
+// Each takes a thread, and the stacks of many more would not fit a 32-bit machine.
+constexpr std::size_t most_buses = 64;
+
 // Remembers where each value was first used.
 class UniqueValues {
 public:
@@ -120,6 +123,11 @@ std::vector<BusSettings> read_bus_sections(TomlTable root, const Catalog& catalo
     UniqueValues names;
     for (const TomlTable table : root.tables("bus")) {
         table.require({"port"});
+        if (buses.size() == most_buses) {
+            table.reject({}, fmt::format("one gateway serves up to {} buses. Give the rest to a second one, with a "
+                                         "base_topic of its own.",
+                                         most_buses));
+        }
         BusSettings bus{.line = read_line(table)};
         if (!bus.line.port.empty()) {
             ports.claim(table, "port", bus.line.port);

@@ -8,11 +8,8 @@ namespace {
 
 void read_url(TomlTable table, MqttSettings& mqtt) {
     mqtt.url = trim(table.text("url").value_or(mqtt.url));
-    if (contains(mqtt.url, '@')) {
-        table.reject("url", "url must not hold a login, since it is logged: use username and password.");
-    } else if (!mqtt.broker()) {
-        table.reject("url", fmt::format("url must look like mqtt://host:1883 or mqtts://host:8883, not \"{}\".",
-                                        printable(mqtt.url)));
+    if (const std::string mistake = mqtt.url_mistake(); !mistake.empty()) {
+        table.reject("url", "url " + mistake);
     }
 }
 

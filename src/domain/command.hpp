@@ -70,6 +70,7 @@ struct CommandResult {
     std::string point;
     Value value;
     std::optional<Objection> objection;
+    std::string warning;  // of what else a write that took effect may change
 
     // Whether it is known what the device now holds.
     bool is_settled() const { return objection ? objection->failure != Failure::unconfirmed : is_known(value); }

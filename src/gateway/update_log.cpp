@@ -49,7 +49,9 @@ void UpdateLog::log(const Update& update) {
 
 void UpdateLog::log_result(const std::string& prefix, const CommandResult& result, Instant now) {
     if (!result.objection) {
-        write_(LogLevel::info, fmt::format("{}{} set to {}.", prefix, result.point, to_text(result.value)));
+        write_(result.warning.empty() ? LogLevel::info : LogLevel::warning,
+               fmt::format("{}{} set to {}.{}{}", prefix, result.point, to_text(result.value),
+                           result.warning.empty() ? "" : " ", result.warning));
     } else if (result.objection->failure == Failure::unconfirmed) {
         write_(LogLevel::warning,
                fmt::format("{}{} may have been set. {}", prefix, result.point, result.objection->message));

@@ -10,6 +10,9 @@ Json json_of(const CommandResult& result) {
     } else {
         payload["value"] = json_of(result.value);
     }
+    if (!result.warning.empty()) {
+        payload["warning"] = result.warning;
+    }
     if (result.origin && !result.origin->id.empty()) {
         payload["id"] = Json::parse(result.origin->id, nullptr, false);
     }

@@ -2,10 +2,61 @@
 
 #include <fmt/format.h>
 
+#include <filesystem>
+
 #include "modbus/frame.hpp"
 #include "support/text.hpp"
 
 namespace pego {
+namespace {
+
+constexpr int modbus_tcp_port = 502;
+
+bool is_numbered(std::string_view text, std::string_view stem) {
+    return text.size() > stem.size() && equal_ignoring_case(text.substr(0, stem.size()), stem) &&
+           text.find_first_not_of("0123456789", stem.size()) == std::string_view::npos;
+}
+
+// "ttyusb0" and "dev/ttyUSB0" are /dev/ttyUSB0. Empty if `port` is like no such name.
+std::string likely_path(std::string_view port) {
+    for (const std::string_view start : {"/", "dev/"}) {
+        port.remove_prefix(lowercase(port).starts_with(start) ? start.size() : 0);
+    }
+    for (const std::string_view stem : {"ttyUSB", "ttyACM", "ttyAMA", "ttyS", "ttySC", "serial"}) {
+        if (is_numbered(port, stem)) {
+            return fmt::format("/dev/{}{}", stem, port.substr(stem.size()));
+        }
+    }
+    if (port.starts_with("usb-")) {
+        return fmt::format("/dev/serial/by-id/{}", port);
+    }
+    return port.starts_with("serial/by-") ? fmt::format("/dev/{}", port) : "";
+}
+
+// For what would pass as a path, but was plainly meant as something else. Empty if it may be right.
+std::string respelling_advice(const std::string& port) {
+    if (std::error_code unknown; std::filesystem::exists(port, unknown)) {
+        return "";
+    }
+    if (const std::string path = likely_path(port); !path.empty()) {
+        return path == port ? "" : fmt::format(R"(Did you mean "{}"?)", printable(path, 200));
+    }
+    if (is_numbered(port, "COM") || is_numbered(port, "/dev/COM") || is_numbered(port, R"(\\.\COM)")) {
+        return R"(That is Windows' name. Here the first USB adapter is "/dev/ttyUSB0", and )"
+               "`ls /dev/serial/by-id` lists all.";
+    }
+    const bool names_a_host = contains(port, ':') || std::ranges::count(port, '.') >= 2 || port.ends_with(".local");
+    const auto server = names_a_host ? parse_host_and_port("tcp://" + port, modbus_tcp_port) : std::nullopt;
+    if (!server) {
+        return "";
+    }
+    const std::string address = printable(to_text(*server));
+    return server->port == modbus_tcp_port
+               ? fmt::format(R"(Did you mean "modbus-tcp://{}"? A serial device server is tcp://host:port.)", address)
+               : fmt::format(R"(Did you mean "tcp://{}"? A Modbus TCP gateway is modbus-tcp://host:port.)", address);
+}
+
+}  // namespace
 
 Transport LineSettings::transport() const {
     const std::string lowered = lowercase(port);
@@ -34,8 +85,8 @@ Duration exchange_time(const LineSettings& line, const Operation& operation) {
 }
 
 std::optional<HostAndPort> server_of(const LineSettings& line) {
-    return parse_host_and_port(line.port,
-                               line.transport() == Transport::modbus_tcp ? std::optional{502} : std::nullopt);
+    return parse_host_and_port(
+        line.port, line.transport() == Transport::modbus_tcp ? std::optional{modbus_tcp_port} : std::nullopt);
 }
 
 std::string port_mistake(const LineSettings& line) {
@@ -43,7 +94,8 @@ std::string port_mistake(const LineSettings& line) {
                           ? !line.port.empty() && line.port.find("://") == std::string::npos
                           : server_of(line).has_value();
     if (fits && !contains(line.port, '\0')) {
-        return "";
+        const std::string advice = line.transport() == Transport::serial ? respelling_advice(line.port) : "";
+        return advice.empty() ? "" : fmt::format("\"{}\" is not a port. {}", printable(line.port), advice);
     }
     return fmt::format(
         "\"{}\" is not a port. Give a path such as /dev/ttyUSB0, tcp://host:port or "

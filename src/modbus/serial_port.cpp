@@ -1,12 +1,16 @@
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <grp.h>
+#include <linux/serial.h>
 #include <modbus.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
+#include <termios.h>
 #include <unistd.h>
 
+#include <array>
 #include <cerrno>
 
 #include "modbus/exact_baud.hpp"
@@ -16,17 +20,35 @@
 namespace pego {
 namespace {
 
-std::string advice_for(int error) {
+std::string permission_advice(const std::string& path) {
+    struct stat status{};
+    if (::stat(path.c_str(), &status) != 0) {
+        return " This user may not enter its folder.";
+    }
+    if ((status.st_mode & (S_IRGRP | S_IWGRP)) != (S_IRGRP | S_IWGRP)) {
+        return " No group may use it. If it is the serial console, switch that off.";
+    }
+    std::array<char, 4096> text{};
+    group entry{};
+    group* found = nullptr;
+    ::getgrgid_r(status.st_gid, &entry, text.data(), text.size(), &found);
+    return fmt::format(
+        " It belongs to the group {0}: run `sudo adduser USER {0}`, and log in again. For the service, "
+        "USER is pego2mqtt; restart it afterwards.",
+        found ? std::string{found->gr_name} : std::to_string(status.st_gid));
+}
+
+std::string advice_for(const std::string& path, int error) {
     switch (error) {
         case ENOENT: return " Check that the adapter is plugged in; `ls /dev/serial/by-id` lists those present.";
-        case EACCES: return " Add this user to the dialout group.";
+        case EACCES: return permission_advice(path);
         case ENOTTY: return " That path is not a serial port.";
         default: return "";
     }
 }
 
 [[noreturn]] void fail_to_open(const std::string& path, int error) {
-    throw LineError{fmt::format("cannot open {}: {}.{}", path, system_message(error), advice_for(error))};
+    throw LineError{fmt::format("cannot open {}: {}.{}", path, system_message(error), advice_for(path, error))};
 }
 
 Descriptor open_terminal(const std::string& path) {
@@ -62,6 +84,30 @@ void take_exclusively(int fd, const std::string& path) {
     }
 }
 
+// A driver that lacks parity drops it without a word. So does a pseudo-terminal, but that has no wire.
+void require_parity(int fd, const LineSettings& settings) {
+    termios modes{};
+    if (settings.parity == Parity::none || is_pseudo_terminal(fd) || ::tcgetattr(fd, &modes) != 0) {
+        return;
+    }
+    const tcflag_t wanted = settings.parity == Parity::odd ? PARENB | PARODD : PARENB;
+    if ((modes.c_cflag & (PARENB | PARODD)) != wanted) {
+        throw LineError{fmt::format(
+            "{} cannot run with {} parity. A Raspberry Pi's mini UART has none: switch to its full UART with "
+            "dtoverlay=disable-bt, use a USB adapter, or set no parity on the devices and here.",
+            settings.port, name_of(settings.parity))};
+    }
+}
+
+// An FTDI adapter otherwise keeps each reply for up to 16 ms. A driver that refuses is merely slower.
+void ask_for_low_latency(int fd) {
+    serial_struct serial{};
+    if (::ioctl(fd, TIOCGSERIAL, &serial) == 0) {
+        serial.flags |= static_cast<int>(ASYNC_LOW_LATENCY);
+        ::ioctl(fd, TIOCSSERIAL, &serial);
+    }
+}
+
 struct ContextCloser {
     void operator()(modbus_t* context) const {
         modbus_close(context);
@@ -74,9 +120,16 @@ public:
     explicit SerialPort(const LineSettings& settings) : lock_{lock_port(settings.port)} {
         context_.reset(modbus_new_rtu(settings.port.c_str(), settings.baud, letter_of(settings.parity), 8, 1));
         if (!context_ || modbus_connect(context_.get()) != 0) {
-            fail_to_open(settings.port, errno);
+            const int error = errno;
+            // The C library says this if the parity was all that should have changed, and did not.
+            if (error == EINVAL) {
+                require_parity(lock_.get(), settings);
+            }
+            fail_to_open(settings.port, error);
         }
         const int fd = modbus_get_socket(context_.get());
+        require_parity(fd, settings);
+        ask_for_low_latency(fd);
         // libmodbus silently turns 14400 into 9600.
         if (!ensure_baud(fd, settings.baud)) {
             throw LineError{fmt::format("{} cannot run at {} baud. Choose another rate on the devices and here.",
@@ -119,7 +172,7 @@ private:
 
 PortBusy::PortBusy(const std::string& path)
     : LineError{fmt::format("{0} is in use by another program, and a line can have only one master. Stop that "
-                            "program first; `fuser -v {0}` names it.",
+                            "program first; `fuser -v {0}` names it. For the daemon: sudo systemctl stop pego2mqtt",
                             path)} {}
 
 std::unique_ptr<Port> open_serial_port(const LineSettings& settings) {

@@ -27,6 +27,8 @@ struct BrokerOptions {
     bool uses_tls() const;
     // Nothing if `url` is not a broker's.
     std::optional<HostAndPort> broker() const;
+    // What is wrong with `url` as written, with the fix, to follow the word "url"; empty if nothing.
+    std::string url_mistake() const;
 };
 
 }  // namespace pego

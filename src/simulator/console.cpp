@@ -11,11 +11,12 @@ namespace pego::sim {
 namespace {
 
 int whole_number(std::string_view text, int min, int max) {
-    const auto number = parse_number(text);
-    if (!number || *number < min || *number > max) {
-        throw InputError{fmt::format("\"{}\" must be a number from {} to {}.", printable(text), min, max)};
+    const auto number = parse_whole_number(text, min, max);
+    if (!number) {
+        throw InputError{
+            fmt::format("\"{}\" must be a whole decimal number from {} to {}.", printable(text), min, max)};
     }
-    return static_cast<int>(*number);
+    return *number;
 }
 
 Json on_register(std::span<const std::string_view> words, Unit& unit) {
@@ -85,7 +86,11 @@ Json carry_out(std::span<const std::string_view> words, Plant& plant, const Wire
 }  // namespace
 
 std::string run_console_line(std::string_view line, Plant& plant, const WireStats& stats, const Now& now) {
-    std::vector<std::string_view> words = split(trim(line), ' ');
+    std::string typed{trim(line)};
+    std::ranges::replace_if(typed, [](char letter) { return letter == '\t' || letter == '='; }, ' ');
+    const std::string verb = lowercase(typed.substr(0, typed.find(' ')));
+    typed.replace(0, verb.size(), verb);
+    std::vector<std::string_view> words = split(typed, ' ');
     std::erase(words, "");
     try {
         return dump({{"ok", true}, {"value", carry_out(words, plant, stats, now)}});

@@ -75,6 +75,11 @@ void Plant::add(int address, const Profile& profile) {
     members_.insert_or_assign(address, Member{unit, life_for(unit)});
 }
 
+void Plant::add(int address, const Profile* profile, Recording recording) {
+    static const Profile unknown{.name = "recorded unit"};
+    members_.insert_or_assign(address, Member{Unit{profile ? *profile : unknown, started_, std::move(recording)}});
+}
+
 Unit* Plant::unit(int address) {
     const auto found = members_.find(address);
     return found == members_.end() ? nullptr : &found->second.unit;
@@ -86,7 +91,9 @@ void Plant::advance(Instant now) {
     for (; seconds_lived_ < seconds_due; ++seconds_lived_) {
         for (auto& [address, member] : members_) {
             const int age = static_cast<int>(seconds_lived_ % week) + (address - 1) * 227;
-            std::visit([&unit = member.unit, age](auto& life) { life.live_one_second(unit, age); }, member.life);
+            if (member.life) {
+                std::visit([&unit = member.unit, age](auto& life) { life.live_one_second(unit, age); }, *member.life);
+            }
         }
     }
 }
@@ -103,8 +110,8 @@ Bytes Plant::answer(ByteView frame, Instant now) {
     }
     advance(now);
     const auto* operation = std::get_if<Operation>(&*request);
-    return with_crc(
-        reply_message(message, operation ? member.unit.answer(*operation, now) : std::get<Refusal>(*request)));
+    const Reply reply = operation ? member.unit.answer(*operation, now) : std::get<Refusal>(*request);
+    return std::holds_alternative<NoReply>(reply) ? Bytes{} : with_crc(reply_message(message, reply));
 }
 
 }  // namespace pego::sim

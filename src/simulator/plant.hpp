@@ -16,6 +16,8 @@ public:
     Plant(double speed, const Now& now) : speed_{speed}, started_{now} {}
 
     void add(int address, const Profile& profile);
+    // Its values stay as recorded. `profile` is null for an unknown model, which takes no write.
+    void add(int address, const Profile* profile, Recording recording);
     Unit* unit(int address);
     void set_powered(int address, bool powered) { members_.at(address).powered = powered; }
 
@@ -26,7 +28,7 @@ public:
 private:
     struct Member {
         Unit unit;
-        Life life;
+        std::optional<Life> life;
         bool powered = true;
     };
 

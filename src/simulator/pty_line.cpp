@@ -97,7 +97,8 @@ void PtyLine::take_request(Instant began) {
     }
     const Duration asking = settings_.wire_time(request_.size()) + settings_.least_gap();
     const Duration answering = settings_.wire_time(reply_.size());
-    reply_due_ = began + asking + answering;
+    const Unit* unit = plant_->unit(request_[0]);
+    reply_due_ = began + std::max(asking + answering, unit ? unit->recorded_reply_time() : Duration{});
     stats_.busy += asking + (reply_.empty() ? Duration{} : answering + settings_.least_gap());
 }
 

@@ -20,6 +20,17 @@ Unit::Unit(const Profile& profile, const Now& now) : profile_{&profile} {
     }
 }
 
+Unit::Unit(const Profile& profile, const Now& now, Recording recording) : Unit{profile, now} {
+    registers_ = {};
+    next_minute_ = never;
+    for (const auto& [address, reply] : recording.registers) {
+        if (const auto* data = std::get_if<Words>(&reply)) {
+            registers_.set(address, data->words.front());
+        }
+    }
+    recording_ = std::move(recording);
+}
+
 Reply Unit::answer(const Operation& operation, Instant now) {
     advance(now);
     if (const auto* request = std::get_if<ReadRegisters>(&operation)) {
@@ -27,6 +38,9 @@ Reply Unit::answer(const Operation& operation, Instant now) {
     }
     if (const auto* request = std::get_if<WriteRegister>(&operation)) {
         return write(*request, now);
+    }
+    if (recording_) {
+        return recording_->identity;
     }
     return Identity{"PEGO", profile_->product_codes.empty() ? "" : profile_->product_codes.front(),
                     revision_of(*profile_)};
@@ -36,18 +50,24 @@ Reply Unit::read(Span span) const {
     if (span.count < 1 || span.count > most_registers_per_read) {
         return Refusal{illegal_value};
     }
-    if (std::ranges::none_of(profile_->blocks, [&](const Block& block) { return block.span.covers(span); })) {
+    if (!recording_ &&
+        std::ranges::none_of(profile_->blocks, [&](const Block& block) { return block.span.covers(span); })) {
         return Refusal{illegal_address};
     }
     Words reply;
     for (int address = span.first; address < span.end(); ++address) {
         const auto word = registers_.get(address);
         if (!word) {
-            return Refusal{illegal_address};
+            return reply_for_missing(address);
         }
         reply.words.push_back(*word);
     }
     return reply;
+}
+
+Reply Unit::reply_for_missing(int address) const {
+    return recording_ && recording_->registers.contains(address) ? recording_->registers.at(address)
+                                                                 : Refusal{illegal_address};
 }
 
 Reply Unit::write(WriteRegister request, Instant now) {

@@ -33,6 +33,16 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
     return row.back();
 }
 
+std::string with_padded_numbers(std::string_view text) {
+    std::string padded;
+    while (!text.empty()) {
+        const auto digits = static_cast<std::size_t>(std::ranges::find_if_not(text, is_digit) - text.begin());
+        padded += digits > 0 ? fmt::format("{:0>20}", text.substr(0, digits)) : std::string{text.front()};
+        text.remove_prefix(std::max<std::size_t>(digits, 1));
+    }
+    return padded;
+}
+
 }  // namespace
 
 std::string lowercase(std::string_view text) {
@@ -43,6 +53,10 @@ std::string lowercase(std::string_view text) {
 
 bool equal_ignoring_case(std::string_view a, std::string_view b) {
     return std::ranges::equal(a, b, {}, lower_ascii, lower_ascii);
+}
+
+bool is_naturally_before(std::string_view a, std::string_view b) {
+    return with_padded_numbers(lowercase(a)) < with_padded_numbers(lowercase(b));
 }
 
 std::string_view trim(std::string_view text) {
@@ -84,6 +98,11 @@ std::optional<double> parse_number(std::string_view text) {
         return std::nullopt;
     }
     return value;
+}
+
+std::optional<int> parse_whole_number(std::string_view text, int min, int max) {
+    const auto number = text.find_first_of(".,eE") == std::string_view::npos ? parse_number(text) : std::nullopt;
+    return number && *number >= min && *number <= max ? std::optional{static_cast<int>(*number)} : std::nullopt;
 }
 
 std::optional<bool> parse_boolean(std::string_view text) {

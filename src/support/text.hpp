@@ -12,12 +12,16 @@ namespace pego {
 
 std::string lowercase(std::string_view text);
 bool equal_ignoring_case(std::string_view a, std::string_view b);
+// "room 2" comes before "Room 10".
+bool is_naturally_before(std::string_view a, std::string_view b);
 std::string_view trim(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::string join(std::span<const std::string> parts, std::string_view separator = ", ");
 
 // A finite number as people type it: "-4.5", " +4,5 ", "1e1".
 std::optional<double> parse_number(std::string_view text);
+// Decimal digits with an optional sign: "010" is ten. Nothing if it is not from `min` to `max`.
+std::optional<int> parse_whole_number(std::string_view text, int min, int max);
 // true, on, yes, 1 and their opposites, in any letter case.
 std::optional<bool> parse_boolean(std::string_view text);
 

@@ -95,9 +95,42 @@ std::string fix_for(std::string_view line, std::string_view cause) {
     return fix_for_value(key, trim(value.substr(0, value.find('#'))));
 }
 
+// The length of the string or comment with which `text` starts.
+std::size_t length_of_free_text(std::string_view text) {
+    const char mark = text.front();
+    if (mark == '#') {
+        return std::min(text.find('\n'), text.size());
+    }
+    const std::string triple(3, mark);
+    const std::string closing = text.starts_with(triple) ? triple : std::string{mark};
+    std::size_t end = closing.size();
+    while (end < text.size() && !text.substr(end).starts_with(closing)) {
+        end += mark == '"' && text[end] == '\\' ? 2 : 1;
+    }
+    // Quotes may stand just inside the closing three.
+    return std::min(closing == triple ? text.find_first_not_of(mark, end) : end + 1, text.size());
+}
+
+// toml++ limits how deep brackets go, but a long dotted key overflows its stack.
+void refuse_deep_keys(std::string_view text, const std::string& file_name) {
+    constexpr int most_parts = 16;
+    int parts = 1;
+    for (std::size_t at = 0; at < text.size();) {
+        const char next = text[at];
+        parts = contains(std::string_view{"\n=,"}, next) ? 1 : parts + static_cast<int>(next == '.');
+        if (parts > most_parts) {
+            throw InputError{
+                fmt::format("{}:{}: a key may have up to {} dotted parts. Check that this is the right file.",
+                            file_name, 1 + std::ranges::count(text.substr(0, at), '\n'), most_parts)};
+        }
+        at += contains(std::string_view{"#\"'"}, next) ? length_of_free_text(text.substr(at)) : 1;
+    }
+}
+
 }  // namespace
 
 TomlNode parse_toml(std::string_view text, const std::string& file_name) {
+    refuse_deep_keys(text, file_name);
     try {
         return convert(toml::parse(text), "");
     } catch (const toml::parse_error& error) {

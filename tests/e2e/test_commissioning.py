@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import pytest
 from harness.manuals import ECP202, NANO_4CK, TWM3, UMIDMS03_REV12, UMIDMS03_REV18
-from harness.process import PROGRAM, environment, eventually, pego2mqtt
+from harness.process import PROGRAM, ROOT, environment, eventually, pego2mqtt
 from harness.site import bus
 
 SUBCOMMANDS = [
@@ -21,6 +21,7 @@ SUBCOMMANDS = [
     "write",
     "backup",
     "restore",
+    "dump",
     "watch",
     "export",
     "report",
@@ -178,7 +179,111 @@ def test_a_backup_clones_onto_a_unit_that_enforces_its_limits(site, manual, simu
     for row in manual.writable:
         if row.name != "clock":
             assert simulator.get(9, row.register) == row.raw & 0xFFFF, row
-    assert "already matches" in pego2mqtt("restore", *at(simulator, 9), file).stdout
+    assert json.loads(pego2mqtt("restore", *at(simulator, 9), file, "--json").stdout)["differences"] == []
+
+
+def test_restore_lists_what_only_the_keypad_can_set(site):
+    line = site.scripted_line({1: ECP202})
+    restore = ["restore", *at(line, 1), ROOT / "tests/stored/backup-1.toml", "--yes"]
+    assert pego2mqtt(*restore).stdout == "The device already matches the backup.\n"
+    line.words[1].update({512: 1, 513: 0, 515: 2})
+    shown = pego2mqtt(*restore).stdout
+    assert "already matches" not in shown and "at the keypad" in shown
+    assert [row.split() for row in shown.splitlines()[-3:]] == [
+        ["mode", "mOd", "heat", "cool"],
+        ["defrost_type", "d1", "heater", "hot_gas"],
+        ["digital_input_1_function", "In1", "2", "-8"],
+    ]
+    line.words[1][769] = 40
+    result = json.loads(pego2mqtt(*restore, "--json").stdout)
+    assert result["keypad"][2] == {"point": "digital_input_1_function", "old": 2, "new": -8}
+    assert line.writes() == [(769, 23)]
+
+
+def test_backup_says_what_it_saved_and_what_it_could_not(site):
+    line = site.scripted_line({7: ECP202})
+    done = pego2mqtt("backup", *at(line, 7))
+    assert "Saved 31 parameters and 7 keypad settings of the ECP 202 EXPERT at address 7" in done.stderr
+    assert len(tomllib.loads(done.stdout)["parameters"]) == 31
+    del line.words[7][798], line.words[7][518]
+    told = pego2mqtt("backup", *at(line, 7)).stderr
+    assert "Saved 30 parameters and 6" in told and "auxiliary_relay_2_function, recirculation_duration" in told
+
+
+def test_backup_all_saves_every_bus_and_names_a_device_that_it_missed(site):
+    north, south = site.scripted_line({1: ECP202, 3: TWM3}), site.scripted_line({1: NANO_4CK})
+    config = site.settings(
+        "mqtt://localhost",
+        bus(north.port, {"freezer": 1, "dead": 2, "probes": 3}, baud=38400, timeout="300ms"),
+        bus(south.port, {"dairy": 1}, baud=38400),
+    )
+    folder = site.folder / "backups" / "january"
+    backup = ["backup", "--all", "--config", config, "--output", folder]
+    assert pego2mqtt(*backup, code=1).stderr.endswith(f"Saved 3 of 4 device(s) in {folder}. Not saved: dead.\n")
+    saved = {file.stem: tomllib.loads(file.read_text()) for file in folder.iterdir()}
+    assert {name: each["model"] for name, each in saved.items()} == {
+        "freezer": "ecp202",
+        "probes": "twm3",
+        "dairy": "nano4ck",
+    }
+    assert saved["dairy"]["parameters"]["setpoint"] == -1.5
+    assert "already matches" in pego2mqtt("restore", "-c", config, "-d", "freezer", folder / "freezer.toml").stdout
+
+    asked = len(north.requests)
+    assert "not overwritten" in pego2mqtt(*backup, code=2).stderr
+    assert "names a folder" in pego2mqtt(*backup[:-1], site.folder / "all.toml", code=2).stderr
+    assert "excludes" in pego2mqtt(*backup, "--device", "freezer", code=2).stderr
+    assert len(north.requests) == asked and north.writes() == south.writes() == []
+
+    config = site.settings("mqtt://localhost", bus(south.port, {"dairy": 1}, baud=38400))
+    subprocess.run([PROGRAM, "backup", "--all", "--config", config], cwd=site.folder, check=True)
+    assert len(list(site.folder.glob("backup-2???-??-??/dairy.toml"))) == 1
+
+
+def test_a_dry_run_judges_like_a_write_and_writes_nothing(site):
+    line = site.scripted_line({1: ECP202, 2: NANO_4CK})
+    dry = ["write", *at(line, 1), "--dry-run"]
+    assert pego2mqtt(*dry, "setpoint=-33", "LSE=-35", "r0=2,3").stdout.splitlines() == [
+        "setpoint_min would go from -30 to -35 °C",
+        "setpoint would go from -18.5 to -33.0 °C",
+        "differential would stay 2.3 °C",
+    ]
+    assert json.loads(pego2mqtt(*dry, "light=on", "--json").stdout) == [
+        {"point": "light", "ok": True, "value": True, "dry_run": True, "old": False}
+    ]
+    refused = pego2mqtt(*dry, "setpoint=13", "light=on", code=1)
+    assert "-30.0 to 12.0 °C" in refused.stderr and refused.stdout == ""
+    assert "leaves setpoint at -18.5" in pego2mqtt(*dry, "LSE=5").stderr
+    assert "to 2026-02-15T06:30" in pego2mqtt("write", *at(line, 2), "--dry-run", "clock=2026-02-15T06:30").stdout
+    assert line.writes() == []
+
+
+def test_a_limit_that_passes_the_setpoint_is_written_with_a_warning(site, broker, mqtt):
+    line = site.scripted_line({1: ECP202})
+    told = pego2mqtt("write", *at(line, 1), "LSE=5").stderr
+    assert "Warning: setpoint_min: This leaves setpoint at -18.5, outside 5.0 to 12.0 °C" in told
+    assert "Warning" not in pego2mqtt("write", *at(line, 1), "LSE=6", "setpoint=7").stderr
+    assert sorted(line.writes()) == [(768, 70), (787, 5), (787, 6)]
+
+    line.words[1].update(ECP202.words())
+    gateway = site.gateway(broker, bus(line.port, {"freezer": 1}, control_interval="1h"))
+    mqtt.ready("freezer")
+    line.words[1][768] = 100
+    result = mqtt.command("freezer/set/HSE", "8")
+    assert (result["ok"], result["value"]) == (True, 8) and "leaves setpoint at 10.0" in result["warning"]
+    gateway.logs("setpoint_max set to 8. This leaves setpoint at 10.0")
+
+
+def test_starter_settings_end_forced_steam(site):
+    written, found, without = (site.folder / name for name in ("written.toml", "found.toml", "without.toml"))
+    simulator = site.simulator("1=ecp202", "2=umidms03", options=["--write-config", written])
+    scan = ["scan", "--port", simulator.port, "--baud", 38400, "--timeout", "1s"]
+    pego2mqtt(*scan, "--addresses", "1-2", "--write-config", found)
+    pego2mqtt(*scan, "--addresses", "1", "--write-config", without)
+    for file in (written, found):
+        assert tomllib.loads(file.read_text())["forcing"] == {"steam_forcing_duration": "30min"}
+        pego2mqtt("check", file)
+    assert "forcing" not in without.read_text()
 
 
 def test_restore_shows_asks_and_writes_only_what_differs(site):

@@ -238,7 +238,8 @@ void CommandJob::review(const Now& now) {
 }
 
 void CommandJob::succeed(Value value, const Now& now) {
-    device_->report(now, CommandResult{origin_, changes_.front().name(), std::move(value), std::nullopt});
+    device_->report(
+        now, CommandResult{origin_, changes_.front().name(), std::move(value), std::nullopt, changes_.front().warning});
     changes_.erase(changes_.begin());
     partly_written_ = false;
     stage_ = Stage::choosing;

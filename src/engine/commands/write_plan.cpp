@@ -100,6 +100,30 @@ bool strands_another_point(const Change& change, const Profile& profile, Registe
     });
 }
 
+bool is_set_by(const std::optional<Bound>& bound, const Point& limit) {
+    return bound && bound->key == limit.key;
+}
+
+std::string stranding_warning(const Point& changed, const Profile& profile, const Registers& outcome) {
+    const Decoder device{profile, outcome};
+    std::vector<std::string> sentences;
+    for (const Point& other : profile.points) {
+        const auto count = device.count(other);
+        const auto range = device.range(other);
+        if (!other.writable || !count || !range) {
+            continue;
+        }
+        if ((is_set_by(other.lower, changed) && *count < range->min) ||
+            (is_set_by(other.upper, changed) && *count > range->max) ||
+            (other.selected_by == changed.key && !range->contains(*count))) {
+            sentences.push_back(
+                fmt::format("This leaves {0} at {1}, outside {2}. The device may move {0} by itself: check it.",
+                            other.key, to_text(device.value(other)), allowed_values(profile, outcome, other)));
+        }
+    }
+    return join(sentences, " ");
+}
+
 void put_in_order(std::vector<Change>& changes, const Profile& profile, Registers registers, const Registers& outcome) {
     const auto possible = [&](const Change& change) {
         return can_go_now(change, Decoder{profile, registers}, Decoder{profile, outcome});
@@ -152,6 +176,11 @@ Addresses registers_to_check(const std::vector<Change>& changes, const Profile& 
                 addresses.add(other->span());
             }
         }
+        for (const Point& other : profile.points) {
+            if (is_set_by(other.lower, *change.point) || is_set_by(other.upper, *change.point)) {
+                addresses.add(other.span());
+            }
+        }
     }
     return addresses;
 }
@@ -171,6 +200,7 @@ void plan_changes(std::vector<Change>& changes, const Profile& profile, const Re
     }
     for (Change& change : changes) {
         change.objection = judge(change, profile, fresh, outcome);
+        change.warning = stranding_warning(*change.point, profile, outcome);
     }
     if (!any_objection(changes)) {
         put_in_order(changes, profile, fresh, outcome);

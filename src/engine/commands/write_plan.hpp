@@ -15,6 +15,7 @@ struct Change {
     const Point* point = nullptr;
     int count = 0;
     std::optional<Objection> objection;
+    std::string warning;
 
     // The point's key, or else the name that the sender used.
     const std::string& name() const { return point ? point->key : assignment.point; }
@@ -28,7 +29,7 @@ std::vector<Change> resolve_changes(const std::vector<Assignment>& assignments, 
 Addresses registers_to_check(const std::vector<Change>& changes, const Profile& profile);
 
 // Judges the changes as a whole, by the state that they would leave. If all are good, puts them in an order
-// in which the device accepts each.
+// in which the device accepts each, and warns of those that leave another point outside its limits.
 void plan_changes(std::vector<Change>& changes, const Profile& profile, const Registers& fresh);
 
 bool any_objection(const std::vector<Change>& changes);

@@ -85,11 +85,12 @@ std::optional<Identified> Identification::settle_model() {
     const std::string reported = catalog_->model_of(code);
     model_ = settings_->model.empty() ? reported : settings_->model;
     if (model_.empty()) {
-        found_.problem =
-            fmt::format("{}, so the device is left alone. If it is one of {}, set model; otherwise add a profile.",
-                        code.empty() ? "It answers, but it does not identify itself, or a converter drops that reply"
-                                     : "The product code " + code + " is unknown",
-                        join(catalog_->models()));
+        found_.problem = fmt::format(
+            "{}, so the device is left alone. If its label says that it is one of {}, set model; otherwise "
+            "add a profile, starting from what `pego2mqtt dump` saves of it.",
+            code.empty() ? "It answers, but it does not identify itself, or a converter drops that reply"
+                         : "The product code " + code + " is unknown",
+            join(catalog_->models()));
         return found_;
     }
     if (!reported.empty() && reported != model_) {
