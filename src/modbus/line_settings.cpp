@@ -19,6 +19,9 @@ bool is_numbered(std::string_view text, std::string_view stem) {
 
 // "ttyusb0" and "dev/ttyUSB0" are /dev/ttyUSB0. Empty if `port` is like no such name.
 std::string likely_path(std::string_view port) {
+    if (port.starts_with("usb-")) {
+        return fmt::format("/dev/serial/by-id/{}", port);
+    }
     for (const std::string_view start : {"/", "dev/"}) {
         port.remove_prefix(lowercase(port).starts_with(start) ? start.size() : 0);
     }
@@ -27,13 +30,11 @@ std::string likely_path(std::string_view port) {
             return fmt::format("/dev/{}{}", stem, port.substr(stem.size()));
         }
     }
-    if (port.starts_with("usb-")) {
-        return fmt::format("/dev/serial/by-id/{}", port);
-    }
     return port.starts_with("serial/by-") ? fmt::format("/dev/{}", port) : "";
 }
 
-// For what would pass as a path, but was plainly meant as something else. Empty if it may be right.
+// For what would pass as a path, but was plainly meant as something else. Empty if it may be right:
+// an adapter that is unplugged just now must not keep the gateway from starting.
 std::string respelling_advice(const std::string& port) {
     if (std::error_code unknown; std::filesystem::exists(port, unknown)) {
         return "";
@@ -41,7 +42,7 @@ std::string respelling_advice(const std::string& port) {
     if (const std::string path = likely_path(port); !path.empty()) {
         return path == port ? "" : fmt::format(R"(Did you mean "{}"?)", printable(path, 200));
     }
-    if (is_numbered(port, "COM") || is_numbered(port, "/dev/COM") || is_numbered(port, R"(\\.\COM)")) {
+    if (is_numbered(port, "COM") || is_numbered(port, R"(\\.\COM)")) {
         return R"(That is Windows' name. Here the first USB adapter is "/dev/ttyUSB0", and )"
                "`ls /dev/serial/by-id` lists all.";
     }

@@ -47,7 +47,9 @@ def test_numbers_are_decimal_in_lists_settings_and_the_console(site):
     assert "address = 10" in pego2mqtt("check", config, code=2).stderr
 
 
-@pytest.mark.parametrize("typed", ["setpoint = -18", "setpoint= -18", "setpoint =-18", "setpoint -18", "SETPOINT=-18,0"])
+@pytest.mark.parametrize(
+    "typed", ["setpoint = -18", "setpoint= -18", "setpoint =-18", "setpoint -18", "SETPOINT=-18,0"]
+)
 def test_spaces_around_the_equals_sign_do_not_matter(site, typed):
     line = site.scripted_line({1: ECP202})
     pego2mqtt("write", "--port", line.port, "--address", 1, *typed.split(), "r0", "=", "3")
@@ -117,6 +119,11 @@ def test_a_slip_is_told_what_to_type(typed, answer):
 def test_check_suggests_the_port_that_was_meant(site, port, meant):
     assert f'"{meant}"' in pego2mqtt("check", site.settings("mqtt://localhost", bus(port, {"a": 1})), code=2).stderr
     assert "valid" in pego2mqtt("check", site.settings("mqtt://localhost", bus(meant, {"a": 1}))).stdout
+
+
+@pytest.mark.parametrize("port", ["/dev/usb-north", "/dev/com1", "/dev/serial/by-path/pci-0:14.0-usb-0:1:1.0", "line"])
+def test_the_name_of_an_unplugged_adapter_is_no_mistake(site, port):
+    assert "valid" in pego2mqtt("check", site.settings("mqtt://localhost", bus(port, {"a": 1}))).stdout
 
 
 def test_a_link_in_the_present_folder_is_a_port_whatever_its_name(site):
