@@ -5,7 +5,6 @@
 #include <memory>
 
 #include "app/subcommands.hpp"
-#include "cli/number_flags.hpp"
 #include "cli/usage_help.hpp"
 #include "program/logging.hpp"
 #include "support/error.hpp"
@@ -83,12 +82,6 @@ private:
         add_config(command, path, "-c,--config,settings");
     }
 
-    template <typename Number>
-    static void add_decimal(CLI::App& command, const char* flag, Number& number, int max, const char* help) {
-        const auto take = [flag, &number, max](const std::string& text) { number = decimal_flag(flag, text, 0, max); };
-        command.add_option_function<std::string>(flag, take, help)->type_name("NUMBER");
-    }
-
     static CLI::Option* add_profiles(CLI::App& command, std::string& folder) {
         return command.add_option("--profiles", folder, "A folder with profiles of your own")->type_name("DIR");
     }
@@ -120,8 +113,7 @@ private:
         CLI::Option* port = add_line(command, target.line, "9600 unless given", "500ms unless given")
                                 ->excludes(device)
                                 ->excludes(config);
-        const auto take_address = [&target](const std::string& text) { target.address = address_flag(text); };
-        command.add_option_function<std::string>("-a,--address", take_address, "The device's address, 1 to 247")
+        command.add_option("-a,--address", target.address, "The device's address, 1 to 247")
             ->type_name("N")
             ->needs(port);
         command.add_option("--model", target.model, "For a device that does not identify itself")->needs(port);
@@ -172,7 +164,7 @@ private:
         add_config_or_file(watch, watch_options.config);
         watch.add_option("--url", watch_options.url, "The broker, in place of the one in the settings");
         watch.add_option("--base-topic", watch_options.base_topic, "In place of the one in the settings");
-        add_decimal(watch, "--seconds", watch_options.seconds, 1'000'000, "End after this long");
+        watch.add_option("--seconds", watch_options.seconds, "End after this long")->type_name("NUMBER");
         add_json(watch, watch_options.json);
 
         auto [simulate, plant] =
@@ -186,8 +178,8 @@ private:
         simulate.add_option("--link", plant.link, "Make this path a link to the terminal")->type_name("PATH");
         simulate.add_option("-b,--baud", plant.line.baud, "9600 unless given");
         simulate.add_option("--parity", plant.line.parity, "none (default), even or odd");
-        add_decimal(simulate, "--speed", plant.speed, 1000,
-                    "Seconds of plant life per second; 0 keeps all values still");
+        simulate.add_option("--speed", plant.speed, "Seconds of plant life per second; 0 keeps all values still")
+            ->type_name("NUMBER");
         simulate.add_option("--write-config", plant.write_config, "Write settings for these devices to a new file")
             ->type_name("FILE");
         simulate.add_flag("--console", plant.console, "Take commands on standard input, such as: set 1 EH true");

@@ -7,6 +7,7 @@
 #include <iostream>
 
 #include "app/subcommands.hpp"
+#include "cli/number_flags.hpp"
 #include "cli/output_file.hpp"
 #include "cli/terminal.hpp"
 #include "commissioning/dump.hpp"
@@ -113,6 +114,7 @@ void serve_until_stopped(sim::Plant& plant, sim::PtyLine& line, const StopSignal
 }  // namespace
 
 ExitCode run(const SimulateOptions& options) {
+    const double speed = decimal_flag("--speed", options.speed, 0, 1000);
     const Catalog catalog = catalog_with(options.profiles);
     const auto devices = parse_devices(options, catalog);
     const auto dumps = parse_dumps(options, devices);
@@ -121,7 +123,7 @@ ExitCode run(const SimulateOptions& options) {
     require_new_file(options.write_config);
 
     const StopSignals signals;
-    sim::Plant plant{options.speed, read_clocks()};
+    sim::Plant plant{speed, read_clocks()};
     sim::PtyLine line{settings, plant};
     settings.port = line.path();
     std::vector<FoundDevice> listed;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -34,7 +33,7 @@ struct SimulateOptions {
     std::vector<std::string> dumps;
     std::string link;
     LineOptions line;
-    double speed = 1;
+    std::string speed = "1";
     std::string profiles;
     std::string write_config;
     bool console = false;
@@ -99,7 +98,7 @@ struct WatchOptions {
     std::string config;
     std::string url;
     std::string base_topic;
-    std::optional<double> seconds;
+    std::string seconds;
     bool json = false;
 };
 ExitCode run(const WatchOptions& options);

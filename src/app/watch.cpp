@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "app/subcommands.hpp"
+#include "cli/number_flags.hpp"
 #include "cli/terminal.hpp"
 #include "cli/watch_board.hpp"
 #include "client/observer.hpp"
@@ -35,6 +36,12 @@ MqttSettings broker_to_watch(const WatchOptions& options) {
     // With the daemon's own id, watching would throw the daemon off the broker.
     mqtt.client_id = unique_client_id("watch");
     return with_credentials(mqtt);
+}
+
+Instant end_of(const WatchOptions& options) {
+    return options.seconds.empty()
+               ? never
+               : steady_now() + from_seconds(decimal_flag("--seconds", options.seconds, 0, 1'000'000));
 }
 
 // On a terminal each picture replaces the one before; elsewhere they follow each other.
@@ -73,6 +80,7 @@ private:
 }  // namespace
 
 ExitCode run(const WatchOptions& options) {
+    const Instant end = end_of(options);
     const MqttSettings mqtt = broker_to_watch(options);
     std::signal(SIGPIPE, SIG_IGN);
     prepare_mqtt_library();
@@ -81,7 +89,6 @@ ExitCode run(const WatchOptions& options) {
     const Picture& picture = observer.picture();
 
     Screen screen{is_terminal(stdout) && !options.json};
-    const Instant end = options.seconds ? steady_now() + from_seconds(*options.seconds) : never;
     Keyboard keyboard;
     const auto is_asked_to_quit = [&] { return is_terminal(stdout) && contains(lowercase(keyboard.take()), 'q'); };
     Instant connected_at = never;

@@ -113,8 +113,7 @@ ExitCode run(const WriteOptions& options) {
     if (options.json) {
         std::cout << dump(results, 2) << '\n';
     }
-    const bool all_ok =
-        std::all_of(results.begin(), results.end(), [](const Json& each) { return each.value("ok", false); });
+    const bool all_ok = std::ranges::all_of(results, [](const Json& each) { return each.value("ok", false); });
     return all_ok ? exit_ok : exit_failed;
 }
 

@@ -2,7 +2,8 @@
 
 #include <string>
 
-// The numbers of flags are read here, since the argument parser would take 010 for eight. Each throws InputError.
+// Numbers in flags are taken as text and read here, since the argument parser would take 010 for eight. Each throws
+// InputError.
 namespace pego {
 
 double decimal_flag(std::string_view flag, const std::string& text, int min, int max);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "cli/number_flags.hpp"
 #include "commissioning/direct_session.hpp"
 #include "config/settings_reader.hpp"
 #include "support/error.hpp"
@@ -64,12 +65,13 @@ Target::Target(const TargetOptions& options) {
         line_ = settings_.bus_of(options.device).line;
         return;
     }
-    if (options.line.port.empty() || options.address == 0) {
+    if (options.line.port.empty() || options.address.empty()) {
         throw InputError{"Say which device: --device NAME for one in the settings, or --port PORT --address N."};
     }
     settings_.catalog = catalog_with(options.profiles);
     line_ = line_settings_from(options.line);
-    device_ = {.name = std::string{unnamed}, .address = options.address, .model = lowercase(options.model)};
+    device_ = {
+        .name = std::string{unnamed}, .address = address_flag(options.address), .model = lowercase(options.model)};
     if (const auto models = catalog().models(); !device_.model.empty() && !contains(models, device_.model)) {
         throw InputError{fmt::format("--model must be one of {}.", join(models))};
     }

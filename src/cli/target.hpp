@@ -26,7 +26,7 @@ struct TargetOptions {
     std::string config;
     std::string device;
     LineOptions line;
-    int address = 0;
+    std::string address;
     std::string model;
     std::string profiles;
 };

@@ -42,7 +42,7 @@ Table::Cell alarm_cell(Alarms alarms) {
     if (alarms.active.empty()) {
         return alarms.any == false ? Table::Cell{"none", Ink::green} : Table::Cell{"?", Ink::dim};
     }
-    std::ranges::stable_partition(alarms.active, &ActiveAlarm::is_critical);
+    std::ranges::partition(alarms.active, &ActiveAlarm::is_critical);
     std::vector<std::string> texts;
     texts.reserve(alarms.active.size());
     for (const ActiveAlarm& alarm : alarms.active) {
