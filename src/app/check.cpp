@@ -109,6 +109,14 @@ std::vector<std::string> limit_advice(const Settings& settings) {
     return advice;
 }
 
+std::vector<std::string> all_advice(const Settings& settings) {
+    std::vector<std::string> advice = limit_advice(settings);
+    if (const std::string unheard = advice_on_recipients(settings); !unheard.empty()) {
+        advice.push_back(unheard);
+    }
+    return advice;
+}
+
 Json forecasts_json(const Settings& settings) {
     Json buses = Json::array();
     for (const BusSettings& bus : settings.buses) {
@@ -142,7 +150,7 @@ ExitCode run(const CheckOptions& options) {
         if (options.json) {
             std::cout << dump({{"ok", true},
                                {"errors", Json::array()},
-                               {"warnings", limit_advice(settings)},
+                               {"warnings", all_advice(settings)},
                                {"buses", forecasts_json(settings)}},
                               2)
                       << '\n';
@@ -151,7 +159,7 @@ ExitCode run(const CheckOptions& options) {
             if (!settings.buses.empty()) {
                 print_forecasts(settings);
             }
-            for (const std::string& advice : limit_advice(settings)) {
+            for (const std::string& advice : all_advice(settings)) {
                 std::cout << paint("Warning: ", Ink::yellow) << advice << '\n';
             }
         }

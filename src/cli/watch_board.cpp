@@ -69,20 +69,9 @@ Standing standing_of(const Alarms& alarms) {
     return std::ranges::any_of(alarms.active, &ActiveAlarm::is_critical) ? Standing::critical : Standing::warning;
 }
 
-// A device that has not been read in full has no `info` of its own yet.
-std::string label_of(const SitePicture& site, const std::string& name) {
-    for (std::size_t i = 0; site.info && i < site.info->devices.size(); ++i) {
-        if (const DeviceIdentity& listed = site.info->devices[i].identity;
-            listed.name == name && !listed.label.empty()) {
-            return listed.label;
-        }
-    }
-    return site.label_of(name);
-}
-
 Row row_of(const SitePicture& site, const std::string& name) {
     const DevicePicture& device = site.devices.at(name);
-    const std::string label = printable(label_of(site, name), 200);
+    const std::string label = printable(site.label_of(name), 200);
     // Old values must not pass for live ones, nor a dead gateway for dead rooms.
     if (!site.is_live(device)) {
         const bool is_offline =

@@ -57,8 +57,16 @@ bool SitePicture::is_live(const DevicePicture& device) const {
 }
 
 std::string SitePicture::label_of(const std::string& device) const {
-    const auto& own = devices.at(device).info;
-    return own && !own->identity.label.empty() ? own->identity.label : device;
+    if (const auto& own = devices.at(device).info; own && !own->identity.label.empty()) {
+        return own->identity.label;
+    }
+    // A device that has never answered has no info of its own.
+    for (std::size_t i = 0; info && i < info->devices.size(); ++i) {
+        if (const DeviceIdentity& listed = info->devices[i].identity; listed.name == device && !listed.label.empty()) {
+            return listed.label;
+        }
+    }
+    return device;
 }
 
 bool SitePicture::lists(const std::string& device) const {

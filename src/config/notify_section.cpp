@@ -120,7 +120,7 @@ void check_devices(TomlTable table, const RecipientSettings& recipient, const Se
     std::ranges::transform(settings.devices(), std::back_inserter(names), &DeviceSettings::name);
     for (const std::string& device : recipient.devices) {
         const auto is_it = [&](const std::string& name) {
-            return device == name || device == settings.mqtt.base_topic + "/" + name;
+            return names_device(device, settings.mqtt.base_topic, name);
         };
         if (std::ranges::none_of(names, is_it)) {
             table.reject("devices",
@@ -218,6 +218,26 @@ std::filesystem::path ledger_directory(TomlTable table, const std::filesystem::p
 }
 
 }  // namespace
+
+std::string advice_on_recipients(const Settings& settings) {
+    std::vector<std::string> unheard;
+    for (const DeviceSettings* device : settings.devices()) {
+        const auto is_it = [&](const std::string& wanted) {
+            return names_device(wanted, settings.mqtt.base_topic, device->name);
+        };
+        const auto hears_of_it = [&](const RecipientSettings& recipient) {
+            return recipient.after == 0s &&
+                   (recipient.devices.empty() || std::ranges::any_of(recipient.devices, is_it));
+        };
+        if (settings.notify && std::ranges::none_of(settings.notify->recipients, hears_of_it)) {
+            unheard.push_back(device->name);
+        }
+    }
+    return unheard.empty()
+               ? ""
+               : fmt::format("No recipient is told at once of {}. Check devices and after in each [[notify.to]].",
+                             join(unheard));
+}
 
 NotifySettings read_notify_section(TomlTable table, const std::filesystem::path& file, const Settings& settings) {
     NotifySettings notify{read_sites(table, settings.mqtt.base_topic)};

@@ -48,6 +48,15 @@ struct NotifySettings {
     std::vector<RecipientSettings> recipients;
 };
 
+// Whether `wanted`, from a recipient's `devices`, means this device.
+inline bool names_device(std::string_view wanted, const std::string& site, const std::string& device) {
+    return wanted == device || wanted == site + "/" + device;
+}
+
+struct Settings;
+// Empty if every room of the settings has a recipient who is told at once.
+std::string advice_on_recipients(const Settings& settings);
+
 // A recipient's secrets, read and checked.
 struct RecipientSecrets {
     std::string url;

@@ -93,6 +93,10 @@ void Hub::route(const Update& update) {
     }
     if (const auto* result = std::get_if<CommandResult>(&update.body)) {
         commands_.publish_result(update.device, *result);
+        if (result->objection) {
+            // Home Assistant's slider shows what was asked for until the next document.
+            documents.repeat_by(update.at.instant + 1s);
+        }
     }
 }
 

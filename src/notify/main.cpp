@@ -69,6 +69,9 @@ ExitCode run(const CompanionOptions& options) {
     const BackgroundLogging logging;
     spdlog::info("pego2mqtt {} notifies {} recipient(s) of {}.", PEGO_VERSION, accounts.size(),
                  join(settings.notify->sites));
+    if (const std::string advice = advice_on_recipients(settings); !advice.empty()) {
+        spdlog::warn("{}", advice);
+    }
     Notifier{settings, accounts, heartbeat_url, options.health_file}.run(signals);
     return exit_ok;
 }

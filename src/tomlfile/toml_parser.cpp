@@ -59,6 +59,10 @@ std::string fix_for_value(std::string_view key, std::string_view value) {
     if (holds_any(value, {"[", "{", "'"})) {
         return "";
     }
+    // A message may end up in the system's log.
+    if (holds_any(lowercase(key), {"password", "token", "topic", "url"})) {
+        return fmt::format("Put text in double quotes: {} = \"…\"", key);
+    }
     if (const auto number = parse_number(value)) {
         return fmt::format("Write numbers without leading zeros, and with a decimal point: {} = {}", key, *number);
     }

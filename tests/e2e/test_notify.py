@@ -8,6 +8,7 @@ import threading
 import pytest
 from harness.notify import Webhook, certificate, notifier, section
 from harness.process import PROGRAM, ROOT, eventually, pego2mqtt
+from harness.site import bus
 
 FREEZER = {"address": 1, "label": "Freezer <1> {room}", "limit": [{"high": 30}]}
 
@@ -232,14 +233,26 @@ MAIL = {"kind": "email", "url": "smtp://127.0.0.1", "from": "a@example.org", "to
     ],
 )
 def test_a_wrong_recipient_stops_the_start_with_line_and_cause(site, recipient, cause):
-    bus = '[[bus]]\nport = "/dev/null"\n[[bus.device]]\nname = "freezer"\naddress = 1\n'
-    config = site.settings("mqtt://127.0.0.1:1", bus, section(recipient))
+    config = site.settings("mqtt://127.0.0.1:1", bus("/dev/null", {"freezer": 1}), section(recipient))
     for subcommand in ("check", "notify"):
         error = pego2mqtt(subcommand, "--config", config, code=2).stderr
         assert cause in error and "k3y" not in error
         assert int(error.removeprefix(f"{config}:").split(":")[0]) >= config.read_text().splitlines().index(
             "[[notify.to]]"
         )
+
+
+def test_a_secret_without_quotes_is_not_repeated(site):
+    for secret in ("123:k3y", "k3y", "https://127.0.0.1/k3y"):
+        config = site.settings("mqtt://127.0.0.1:1", f"[[notify.to]]\ntoken = {secret}\n")
+        error = pego2mqtt("check", "--config", config, code=2).stderr
+        assert "double quotes" in error and "k3y" not in error
+
+
+def test_check_names_a_room_that_nobody_hears_of_and_skips_credentials(site):
+    recipient = {"kind": "webhook", "url_credential": "hook", "devices": ["freezer"]}
+    config = site.settings("mqtt://127.0.0.1:1", bus("/dev/null", {"freezer": 1, "dairy": 2}), section(recipient))
+    assert "No recipient is told at once of dairy." in pego2mqtt("check", "--config", config).stdout
 
 
 def test_each_service_asks_whether_it_is_wanted(site, hook):

@@ -1,7 +1,5 @@
 #include "notify/policy/agenda.hpp"
 
-#include "notify/policy/site_watch.hpp"
-
 namespace pego::notify {
 namespace {
 

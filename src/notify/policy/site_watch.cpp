@@ -19,10 +19,6 @@ bool has_live_device(const SitePicture& site) {
 
 }  // namespace
 
-bool names_device(std::string_view wanted, const std::string& site, const std::string& device) {
-    return wanted == device || wanted == site + "/" + device;
-}
-
 SiteWatch::SiteWatch(const NotifySettings& settings, const Picture& picture, Ledger& ledger, const Now& now)
     : settings_{&settings}, picture_{&picture}, ledger_{&ledger} {
     const auto is_unwanted = [&](const std::string& site) {

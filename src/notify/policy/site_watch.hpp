@@ -39,7 +39,4 @@ private:
     Instant next_round_;
 };
 
-// Whether `wanted`, from a recipient's `devices`, means this device.
-bool names_device(std::string_view wanted, const std::string& site, const std::string& device);
-
 }  // namespace pego::notify
