@@ -5,7 +5,7 @@ cmake_minimum_required(VERSION 3.25)
 # Each of these libraries stays behind one folder.
 set(wrapped_libraries
     "^toml\\+\\+/=tomlfile" "^modbus\\.h$=modbus" "^(mqtt/.*\\.h$|MQTT)=mqtt" "^sqlite3\\.h$=journal"
-    "^CLI/=app" "^curl/=transfer")
+    "^CLI/=app" "^curl/=transfer" "^microhttpd\\.h$=http")
 
 string(REPLACE "," ";" allowed "${FOLDER},${USES}")
 file(GLOB files ${SOURCES}/${FOLDER}/*.cpp ${SOURCES}/${FOLDER}/*.hpp)

@@ -41,6 +41,26 @@ services:
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
 
+  # With [web] and listen = "0.0.0.0:8080" in the settings: docker compose --profile web up -d
+  web:
+    profiles: [web]
+    build: { context: .., dockerfile: docker/Dockerfile }
+    command: [web, --health-file, /dev/shm/pego2mqtt-health]
+    restart: unless-stopped
+    depends_on: [mosquitto]
+    ports: ["${PEGO_WEB_ADDRESS:-127.0.0.1}:8080:8080"]
+    environment:
+      TZ: ${TZ:-UTC}
+      # For password_env = "PEGO_WEB_PASSWORD" under [web].
+      PEGO_WEB_PASSWORD: ${PEGO_WEB_PASSWORD:-}
+    volumes:
+      - ./pego2mqtt.toml:/etc/pego2mqtt/pego2mqtt.toml:ro
+      - journal:/var/lib/pego2mqtt:ro
+    tmpfs: ["/var/tmp:mode=1777,size=512m"]
+    read_only: true
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+
 volumes:
   notify:
   broker:

@@ -50,6 +50,9 @@ void check_credentials(const Settings& settings) {
             collect_mistakes(mistakes, [&] { secrets_of(recipient); });
         }
     }
+    if (settings.web) {
+        collect_mistakes(mistakes, [&] { secrets_of(*settings.web); });
+    }
     if (!mistakes.empty()) {
         throw InputError{join(mistakes, "\n")};
     }

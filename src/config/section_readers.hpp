@@ -13,6 +13,7 @@ std::vector<LimitSettings> read_limit_sections(TomlTable device, const std::stri
 
 // `settings` has all that the gateway reads from `file`.
 NotifySettings read_notify_section(TomlTable table, const std::filesystem::path& file, const Settings& settings);
+WebSettings read_web_section(TomlTable table, const std::filesystem::path& file, const std::string& base_topic);
 
 // The other programs can run without the gateway.
 bool needs_a_bus(TomlTable root);

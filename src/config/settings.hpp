@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "config/notify_settings.hpp"
+#include "config/web_settings.hpp"
 #include "modbus/line_settings.hpp"
 #include "mqtt/broker_options.hpp"
 #include "profile/catalog.hpp"
@@ -95,6 +96,7 @@ struct Settings {
     std::string log_level = "info";
     std::vector<BusSettings> buses;
     std::optional<NotifySettings> notify;
+    std::optional<WebSettings> web;
 
     std::vector<const DeviceSettings*> devices() const;
     // Both throw InputError if there is no such device.

@@ -152,6 +152,9 @@ Settings read_settings(const std::filesystem::path& path) {
     if (root.has("notify")) {
         settings.notify = read_notify_section(root.table("notify"), path, settings);
     }
+    if (root.has("web")) {
+        settings.web = read_web_section(root.table("web"), path, settings.mqtt.base_topic);
+    }
 
     collect_mistakes(mistakes, [&] { file.finish(); });
     if (!mistakes.empty()) {

@@ -1,0 +1,71 @@
+#include <fmt/format.h>
+
+#include "config/section_readers.hpp"
+#include "support/error.hpp"
+#include "support/text.hpp"
+#include "tomlfile/text_file.hpp"
+
+namespace pego {
+namespace {
+
+HostAndPort read_listen(TomlTable table, const HostAndPort& usual) {
+    const std::string typed{trim(table.scalar("listen").value_or(to_text(usual)))};
+    const bool is_bare_port = typed.find_first_not_of("0123456789") == std::string::npos;
+    const auto address = parse_host_and_port("http://" + (is_bare_port ? usual.host + ":" : "") + typed, usual.port);
+    if (!address || contains(typed, '/')) {
+        table.reject("listen", fmt::format(R"(listen must be an address and a port: "127.0.0.1:8080" for this machine )"
+                                           R"(alone, or "0.0.0.0:8080" for the whole network; not "{}".)",
+                                           printable(typed)));
+    }
+    return address.value_or(usual);
+}
+
+std::vector<std::string> read_hosts(TomlTable table) {
+    std::vector<std::string> hosts;
+    for (const std::string& typed : table.texts("hosts")) {
+        const std::string& host = hosts.emplace_back(lowercase(trim(typed)));
+        if (host.empty() || host.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789.-_") != std::string::npos) {
+            table.reject("hosts", fmt::format(R"(each of hosts must be a name such as "cold.example.org", with no )"
+                                              R"(scheme, port or wildcard; not "{}".)",
+                                              printable(typed)));
+        }
+    }
+    return hosts;
+}
+
+std::string pem_in(const std::filesystem::path& file, std::string_view label) {
+    std::string text = file.empty() ? "" : read_text_file(file);
+    if (!file.empty() && text.find(fmt::format("{}-----", label)) == std::string::npos) {
+        throw InputError{fmt::format("{0}: this is no {1} in PEM. It must hold a line like -----BEGIN {2}-----.",
+                                     file.string(), lowercase(label), label)};
+    }
+    return text;
+}
+
+}  // namespace
+
+WebSettings read_web_section(TomlTable table, const std::filesystem::path& file, const std::string& base_topic) {
+    const std::filesystem::path folder = absolute(file).parent_path();
+    WebSettings web;
+    web.listen = read_listen(table, web.listen);
+    web.sites = read_sites(table, base_topic);
+    web.hosts = read_hosts(table);
+    web.password = read_secret(table, "password", file);
+    web.viewing_needs_password = table.choice("viewing", {"open", "password"}) == 1U;
+    if (web.viewing_needs_password && !web.password) {
+        table.reject("viewing", R"(viewing = "password" needs a password. Set password_file.)");
+    }
+    web.session_lifetime = table.duration("session_lifetime", 1min, 366 * 24h).value_or(web.session_lifetime);
+    web.cert_file = read_path(table, "cert_file", folder);
+    web.key_file = read_path(table, "key_file", folder);
+    if (web.cert_file.empty() != web.key_file.empty()) {
+        table.reject(web.key_file.empty() ? "cert_file" : "key_file", "HTTPS needs both cert_file and key_file.");
+    }
+    return web;
+}
+
+WebSecrets secrets_of(const WebSettings& web) {
+    return {web.password.reveal(), pem_in(web.cert_file, "CERTIFICATE"), pem_in(web.key_file, "PRIVATE KEY")};
+}
+
+}  // namespace pego

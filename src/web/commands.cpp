@@ -1,0 +1,119 @@
+#include "web/commands.hpp"
+
+#include "interface/result_payload.hpp"
+#include "support/random.hpp"
+
+namespace pego::web {
+namespace {
+
+constexpr std::size_t most_pending = 32;
+// The gateway drops a command that has waited for 10 s.
+constexpr Duration result_patience = 20s;
+
+struct Order {
+    std::vector<std::string> points;  // one for each result to come
+    Origin origin;
+    std::optional<Objection> objection;
+    Json payload = Json::object();
+};
+
+// By the gateway's own rules: its answer to what it cannot parse has no id, and so could not be recognised.
+Order read_order(const std::string& leaf, const std::string& payload) {
+    const Message message{.payload = payload};
+    const auto object = parse_object(payload);
+    if (leaf == "set") {
+        const ParsedCommand command = parse_command(std::nullopt, message);
+        Order order{{}, command.origin, command.objection, object.value_or(Json::object())};
+        std::ranges::transform(command.assignments, std::back_inserter(order.points), &Assignment::point);
+        return order;
+    }
+    const ParsedRemark parsed = leaf == "note" ? parse_note(message) : parse_acknowledgement(message);
+    const Json plain = leaf == "note" ? Json{{"text", parsed.remark.text}} : Json::object();
+    return {{leaf}, parsed.origin, parsed.objection, object.value_or(plain)};
+}
+
+// So that a script which looks only at the status cannot take a refusal for success.
+Status status_of(const std::vector<Json>& results) {
+    static const std::map<std::string, Status> statuses{{name_of(Failure::invalid_payload), Status::bad_request},
+                                                        {name_of(Failure::too_large), Status::content_too_large},
+                                                        {name_of(Failure::offline), Status::unavailable},
+                                                        {name_of(Failure::queue_full), Status::unavailable},
+                                                        {name_of(Failure::unconfirmed), Status::gateway_timeout}};
+    Status status = Status::ok;
+    for (const Json& result : results) {
+        if (const JsonFields fields{result}; fields.flag("ok") != true) {
+            const auto special = statuses.find(fields.text("error"));
+            if (special != statuses.end()) {
+                return special->second;
+            }
+            status = Status::unprocessable;
+        }
+    }
+    return status;
+}
+
+}  // namespace
+
+void Commands::Pending::finish(const std::optional<Objection>& objection) {
+    for (const std::string& point : points) {
+        const auto is_its = [&](const Json& result) { return JsonFields{result}.text("point") == point; };
+        if (results.size() < points.size() && std::ranges::none_of(results, is_its)) {
+            results.push_back(pego::json_of(CommandResult{nullptr, point, nullptr, objection}));
+        }
+    }
+    for (Json& result : results) {
+        result.erase("id");
+        if (!senders_id.empty()) {
+            result["id"] = Json::parse(senders_id, nullptr, false);
+        }
+    }
+    reply(json_response(Json(results), status_of(results)));
+}
+
+void Commands::submit(const Room& room, const std::string& leaf, const std::string& payload, const Reply& reply,
+                      Instant now) {
+    const Topics topics{room.base_topic()};
+    Order order = read_order(leaf, payload);
+    Pending pending{topics.result(room.name()), order.points, order.origin.id, reply, now + result_patience};
+    const std::string id = random_token();
+    order.payload["id"] = id;
+    const Message message{topics.of(room.name(), leaf), dump(order.payload)};
+
+    if (order.objection) {
+        pending.finish(order.objection);
+    } else if (message.payload.size() > largest_command) {
+        pending.finish(Objection{Failure::too_large, "With the id that is added, a command may be at most 4 KiB."});
+    } else if (pending_.size() >= most_pending) {
+        pending.finish(Objection{Failure::queue_full, "Too many commands are waiting. Nothing was sent."});
+    } else if (room.site().availability != Availability::online || !send_(message)) {
+        pending.finish(Objection{Failure::offline, "The gateway cannot be reached. Nothing was sent."});
+    } else {
+        pending_.emplace(id, std::move(pending));
+    }
+}
+
+void Commands::absorb(const News& news) {
+    const auto result = news.leaf == "result" ? parse_object(news.payload) : std::nullopt;
+    const auto found = result ? pending_.find(JsonFields{*result}.text("id")) : pending_.end();
+    if (found == pending_.end() || found->second.result_topic != Topics{news.site}.result(news.device)) {
+        return;
+    }
+    Pending& pending = found->second;
+    pending.results.push_back(*result);
+    if (pending.results.size() == pending.points.size()) {
+        pending.finish();
+        pending_.erase(found);
+    }
+}
+
+void Commands::give_up(Instant now) {
+    for (auto& [id, pending] : pending_) {
+        if (now >= pending.deadline) {
+            pending.finish(
+                Objection{Failure::unconfirmed, "No result came from the gateway. It may have taken effect."});
+        }
+    }
+    std::erase_if(pending_, [&](const auto& each) { return now >= each.second.deadline; });
+}
+
+}  // namespace pego::web

@@ -1,0 +1,46 @@
+#include <fmt/format.h>
+
+#include "support/error.hpp"
+#include "web/history.hpp"
+
+namespace pego::web {
+namespace {
+
+// Devices times intervals: 31 rooms for two months, or 5 for a year.
+constexpr std::int64_t most_intervals = 600'000;
+
+// Only the settings of the gateway itself say where its journal is, and which rooms belong in it.
+Archive open_own_journal(const Settings& settings, const std::string& base_topic) {
+    if (base_topic != settings.mqtt.base_topic || settings.buses.empty() || !settings.journal.enabled) {
+        throw Refusal{Status::not_found, "no_history", "History needs the gateway's journal on this machine."};
+    }
+    try {
+        return open_archive(find_journal(settings.journal), settings);
+    } catch (const DatabaseError& error) {
+        throw Refusal{Status::unavailable, "journal_unreadable",
+                      fmt::format("The journal cannot be read: {}.", error.what())};
+    } catch (const std::runtime_error& error) {
+        throw Refusal{Status::not_found, "no_history", error.what()};
+    }
+}
+
+}  // namespace
+
+Excerpt::Excerpt(const Settings& settings, const std::string& base_topic, const std::string& device, Period period)
+    : archive{open_own_journal(settings, base_topic)}, selection{.period = period} {
+    try {
+        selection.devices =
+            choose_devices(settings, archive, device.empty() ? std::vector<std::string>{} : std::vector{device});
+    } catch (const InputError& error) {
+        throw Refusal{Status::not_found, "unknown_device", error.what()};
+    }
+    const Period recorded = archive.extent().value_or(Period{});
+    const auto overlap = std::min(period.end, recorded.end) - std::max(period.begin, recorded.begin);
+    const auto interval = std::chrono::duration_cast<std::chrono::seconds>(settings.journal.interval);
+    if (period.length() > 400 * 24h || overlap / interval * std::ssize(selection.devices) > most_intervals) {
+        throw Refusal{Status::unprocessable, "too_much",
+                      "That is too much at once. Choose a shorter period or one room, or use the command line."};
+    }
+}
+
+}  // namespace pego::web

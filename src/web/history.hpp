@@ -1,0 +1,26 @@
+#pragma once
+
+#include "report/selection.hpp"
+#include "web/responses.hpp"
+
+// Answers from the journal. Each reads the disk, and throws Refusal.
+namespace pego::web {
+
+// The journal of one site, open at what a request is about.
+struct Excerpt {
+    // An empty `device` means all. A period that would be too much work is refused.
+    Excerpt(const Settings& settings, const std::string& base_topic, const std::string& device, Period period);
+
+    Archive archive;
+    Selection selection;
+};
+
+// A room's charts and events, over the request's `hours` and at its `width`.
+Response room_history(const Settings& settings, const std::string& base_topic, const std::string& device,
+                      const Request& request, std::chrono::sys_seconds now);
+
+// The report or a CSV file, by `kind`. With the parameter `check`, it only says whether that could be made.
+Response record_file(const Settings& settings, const std::string& base_topic, const std::string& kind,
+                     const Request& request, std::chrono::sys_seconds now);
+
+}  // namespace pego::web

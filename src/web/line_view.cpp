@@ -1,0 +1,48 @@
+#include "web/views.hpp"
+
+namespace pego::web {
+namespace {
+
+template <typename Stats>
+Json figures_of(const Stats& stats, const Language& language) {
+    return {{"load", language.tenths(100 * stats.load) + "\u00a0%"},
+            {"round", stats.round_time ? language.tenths(to_seconds(*stats.round_time)) + "\u00a0s" : "?"},
+            {"requests", stats.counters.requests},
+            {"timeouts", stats.counters.timeouts},
+            {"bad_frames", stats.counters.bad_frames},
+            {"exceptions", stats.counters.exceptions}};
+}
+
+DeviceIdentity listed_identity(const SitePicture& site, const std::string& name) {
+    for (std::size_t i = 0; site.info && i < site.info->devices.size(); ++i) {
+        if (site.info->devices[i].identity.name == name) {
+            return site.info->devices[i].identity;
+        }
+    }
+    return {name, name};
+}
+
+}  // namespace
+
+Json line_view(const SitePicture& site, const Language& language) {
+    const BridgeStats stats = site.stats.value_or(BridgeStats{});
+    Json buses = Json::array();
+    for (const BusStats& bus : stats.buses) {
+        Json devices = Json::array();
+        for (const DeviceStats& device : bus.devices) {
+            devices.push_back({{"identity", json_of(listed_identity(site, device.name))},
+                               {"online", device.online},
+                               {"figures", figures_of(device, language)}});
+        }
+        buses.push_back({{"port", bus.port},
+                         {"connected", bus.connected},
+                         {"figures", figures_of(bus, language)},
+                         {"devices", std::move(devices)}});
+    }
+    return {{"live", site.availability == Availability::online},
+            {"version", site.info ? site.info->version : "?"},
+            {"uptime", site.stats ? language.duration(std::max<std::chrono::seconds>(stats.uptime, 1s)) : "?"},
+            {"buses", std::move(buses)}};
+}
+
+}  // namespace pego::web

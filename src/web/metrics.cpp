@@ -1,0 +1,115 @@
+#include "web/metrics.hpp"
+
+#include <fmt/format.h>
+
+#include "domain/activity.hpp"
+#include "web/exposition.hpp"
+#include "web/room.hpp"
+
+namespace pego::web {
+namespace {
+
+using Labels = Exposition::Labels;
+
+// Prometheus wants base units, named in the metric. Any other unit goes into a label.
+void add_quantity(Exposition& out, const std::string& name, std::string_view help, const Labels& labels,
+                  const PointInfo& point, std::optional<double> value) {
+    static const std::map<std::string, std::pair<std::string, double>> base_units{
+        {"°C", {"celsius", 1}}, {"%", {"ratio", 0.01}}, {"bar", {"pascals", 100'000}}};
+    const Labels of_point = labels.with("point", point.key);
+    if (const auto unit = base_units.find(point.unit); unit == base_units.end()) {
+        out.add(name, help, of_point.with("unit", point.unit), value);
+    } else if (value) {
+        out.add(fmt::format("{}_{}", name, unit->second.first), help, of_point, *value * unit->second.second);
+    }
+}
+
+void add_points(Exposition& out, const Labels& labels, const Room& room) {
+    const Values state = room.state();
+    for (const auto& point : room.info().points) {
+        const Value& value = state[point->key];
+        if (point->role == "measurement") {
+            add_quantity(out, "pego_reading", "What a probe reads.", labels, *point, as_number(value));
+        } else if (point->role == "setpoint") {
+            add_quantity(out, "pego_setpoint", "What a device aims for.", labels, *point, as_number(value));
+        } else if (const bool* is_on = std::get_if<bool>(&value); is_on && point->everyday) {
+            out.add("pego_active", "Whether an output or input is on.", labels.with("point", point->key), *is_on);
+        }
+        if (const LimitInfo* limit = room.limit_of(*point)) {
+            add_quantity(out, "pego_low_limit", "The lower limit in force.", labels, *point, limit->low);
+            add_quantity(out, "pego_high_limit", "The upper limit in force.", labels, *point, limit->high);
+        }
+    }
+    out.add("pego_standby", "Whether a device is in stand-by.", labels, shows(state, activity::standby));
+    out.add("pego_defrosting", "Whether a device is defrosting.", labels, shows(state, activity::defrost));
+}
+
+void add_room(Exposition& out, const Labels& labels, const Room& room) {
+    const DeviceIdentity& identity = room.info().identity;
+    out.add("pego_device_up", "Whether a device's values are live.", labels, room.is_live());
+    out.add("pego_device_info", "A device's label and model.",
+            labels.with("label", room.label()).with("model", identity.model).with("revision", identity.revision), 1);
+    if (!room.is_live()) {
+        return;
+    }
+    add_points(out, labels, room);
+    out.add("pego_device_has_limit", "Whether a warm room would raise an alarm.", labels, room.info().has_limit);
+    out.add("pego_device_in_alarm", "Whether any alarm stands.", labels, room.alarms().any);
+    for (const ActiveAlarm& alarm : room.alarms().active) {
+        const Labels of_alarm = labels.with("alarm", alarm.key).with("severity", alarm.severity);
+        out.add("pego_alarm_active", "An alarm that stands.", of_alarm, 1);
+        out.add("pego_alarm_acknowledged", "Whether it is acknowledged.", of_alarm, alarm.acknowledged.has_value());
+    }
+}
+
+void add_gateway(Exposition& out, const Labels& labels, const BridgeStats& stats) {
+    out.add("pego_gateway_uptime_seconds", "Since the gateway started.", labels, to_seconds(stats.uptime));
+    const auto add_health = [&](const char* part, const std::string& trouble) {
+        out.add("pego_gateway_healthy", "Whether a part of the gateway works.", labels.with("part", part),
+                trouble.empty());
+    };
+    if (stats.health.journal.enabled) {
+        add_health("journal", stats.health.journal.error);
+    }
+    add_health("broker", stats.health.broker_trouble);
+    add_health("clock", stats.health.clock_trouble);
+    for (const BusStats& bus : stats.buses) {
+        const Labels of_bus = labels.with("port", bus.port);
+        out.add("pego_bus_connected", "Whether a port is open.", of_bus, bus.connected);
+        out.add("pego_bus_load_ratio", "The share of a line's time in use.", of_bus, bus.load);
+        if (bus.round_time) {
+            out.add("pego_bus_round_seconds", "Between two polls of the slowest device.", of_bus,
+                    to_seconds(*bus.round_time));
+        }
+        for (const DeviceStats& device : bus.devices) {
+            const auto count = [&](const char* name, const char* help, std::int64_t total) {
+                out.add(name, help, labels.with("device", device.name), static_cast<double>(total));
+            };
+            count("pego_requests_total", "Modbus requests.", device.counters.requests);
+            count("pego_timeouts_total", "Requests with no reply.", device.counters.timeouts);
+            count("pego_bad_frames_total", "Replies that were damaged.", device.counters.bad_frames);
+            count("pego_exceptions_total", "Replies that were refusals.", device.counters.exceptions);
+        }
+    }
+}
+
+}  // namespace
+
+std::string metrics(const Picture& picture) {
+    Exposition out;
+    out.add("pego_broker_up", "Whether this program is connected to the broker.", {}, picture.is_connected());
+    for (const auto& [base_topic, site] : picture.sites()) {
+        const Labels labels = Labels{}.with("site", base_topic);
+        const bool is_up = site.availability == Availability::online;
+        out.add("pego_gateway_up", "Whether a gateway is online.", labels, is_up);
+        if (is_up && site.stats) {
+            add_gateway(out, labels, *site.stats);
+        }
+        for (const Room& room : rooms_of(base_topic, site)) {
+            add_room(out, labels.with("device", room.name()), room);
+        }
+    }
+    return out.text();
+}
+
+}  // namespace pego::web

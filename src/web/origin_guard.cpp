@@ -1,0 +1,56 @@
+#include "web/origin_guard.hpp"
+
+#include <fmt/format.h>
+
+#include "http/listener.hpp"
+#include "support/text.hpp"
+
+namespace pego::web {
+namespace {
+
+std::string host_in(const std::string& url) {
+    std::string host = lowercase(parse_host_and_port(url, 80).value_or(HostAndPort{}).host);
+    if (host.ends_with('.')) {
+        host.pop_back();
+    }
+    return host;
+}
+
+bool is_from_elsewhere(const Request& request, const WebSettings& settings) {
+    if (const std::string relation = request.header("sec-fetch-site"); !relation.empty()) {
+        return relation != "same-origin";
+    }
+    // Browsers send that header only over HTTPS and to localhost. A proxy may have replaced Host.
+    const std::string origin = request.header("origin");
+    return !origin.empty() && !origin.ends_with("://" + request.header("host")) &&
+           !contains(settings.hosts, host_in(origin));
+}
+
+}  // namespace
+
+void require_known_host(const Request& request, const WebSettings& settings) {
+    const std::string host = host_in("http://" + request.header("host"));
+    if (host != "localhost" && host != lowercase(settings.listen.host) && !http::is_ip_address(host) &&
+        !contains(settings.hosts, host)) {
+        throw Refusal{Status::misdirected, "unknown_host",
+                      fmt::format("This server is not known as '{}'. Add that name to hosts under [web], or use the "
+                                  "IP address.",
+                                  printable(host, 255))};
+    }
+}
+
+void require_own_page_or_script(const Request& request, const WebSettings& settings) {
+    if (is_from_elsewhere(request, settings)) {
+        throw Refusal{Status::forbidden, "foreign_origin",
+                      "Another site's page may not change anything. Behind a proxy, pass on the Host header."};
+    }
+    // Another site's page can send neither header without asking leave first, which is never given.
+    if (request.header("authorization").empty() && request.header("x-requested-with").empty()) {
+        throw Refusal{Status::unauthorized,
+                      "password_needed",
+                      "Send the header Authorization: Bearer <password>.",
+                      {{"WWW-Authenticate", "Bearer"}}};
+    }
+}
+
+}  // namespace pego::web

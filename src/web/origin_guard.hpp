@@ -1,0 +1,15 @@
+#pragma once
+
+#include "config/web_settings.hpp"
+#include "web/responses.hpp"
+
+// What keeps other sites' pages out. Each throws Refusal.
+namespace pego::web {
+
+// Another site can make its own name lead here, and a browser then lets it read and write.
+void require_known_host(const Request& request, const WebSettings& settings);
+
+// For a request that would change something.
+void require_own_page_or_script(const Request& request, const WebSettings& settings);
+
+}  // namespace pego::web

@@ -1,0 +1,94 @@
+#include "web/views.hpp"
+
+namespace pego::web {
+namespace {
+
+// Several sites with more rooms than this show only those that need a person, and at most so many.
+constexpr std::size_t most_cards = 100;
+
+// The worst first, and else in the order in which they were added.
+using RankedRooms = std::multimap<Concern, Room>;
+
+std::string site_label(const std::string& base_topic, const SitePicture& site) {
+    return site.info && !site.info->site.empty() ? site.info->site : base_topic;
+}
+
+Json gateway_troubles(const SitePicture& site, const Language& language) {
+    Json troubles = Json::array();
+    if (!site.stats || site.availability != Availability::online) {
+        return troubles;
+    }
+    const auto add = [&](const char* key, const std::string& detail) {
+        if (!detail.empty()) {
+            troubles.push_back(language(key, {{"detail", detail}}));
+        }
+    };
+    for (const BusStats& bus : site.stats->buses) {
+        add("web.port_trouble", bus.connected ? "" : bus.port);
+    }
+    add("web.journal_trouble", site.stats->health.journal.error);
+    add("web.broker_trouble", site.stats->health.broker_trouble);
+    add("web.clock_trouble", site.stats->health.clock_trouble);
+    return troubles;
+}
+
+Json site_view(const std::string& base_topic, const SitePicture& site, const RankedRooms& rooms,
+               const Language& language) {
+    std::size_t alarms = 0;
+    std::size_t troubled = 0;
+    Concern worst = site.availability == Availability::online && !rooms.empty() ? Concern::none : Concern::offline;
+    for (const auto& [concern, room] : rooms) {
+        alarms += room.alarms().active.size();
+        troubled += concern == Concern::none ? 0 : 1;
+        worst = std::min(worst, concern);
+    }
+    return {{"topic", base_topic},
+            {"label", site_label(base_topic, site)},
+            {"gateway", name_of(site.availability)},
+            {"concern", name_of(worst)},
+            {"troubles", gateway_troubles(site, language)},
+            {"rooms", rooms.size()},
+            {"troubled", troubled},
+            {"alarms", alarms}};
+}
+
+}  // namespace
+
+Json overview(const Picture& picture, const std::string& base_topic, const std::string& broker_trouble,
+              const Language& language, WallTime now) {
+    std::multimap<std::string, const std::string*> in_order;
+    for (const auto& [topic, site] : picture.sites()) {
+        in_order.emplace(natural_order_key(site_label(topic, site)), &topic);
+    }
+
+    Json sites = Json::array();
+    RankedRooms shown;
+    for (const auto& [key, topic] : in_order) {
+        const SitePicture& site = *picture.site(*topic);
+        RankedRooms rooms;
+        for (const Room& room : rooms_of(*topic, site)) {
+            rooms.emplace(room.concern(), room);
+        }
+        sites.push_back(site_view(*topic, site, rooms, language));
+        if (base_topic.empty() || base_topic == *topic) {
+            shown.insert(rooms.begin(), rooms.end());
+        }
+    }
+
+    const bool is_crowded = base_topic.empty() && sites.size() > 1 && shown.size() > most_cards;
+    Json cards = Json::array();
+    for (const auto& [concern, room] : shown) {
+        if (!is_crowded || (concern != Concern::none && cards.size() < most_cards)) {
+            cards.push_back(card_view(room, language));
+        }
+    }
+    return {{"time", format_utc(now)},
+            {"clock", format_in_zone(std::chrono::floor<std::chrono::seconds>(now), "%H:%M:%S")},
+            {"edition", PEGO_VERSION "-" + language.code()},
+            {"broker", picture.is_connected()},
+            {"trouble", broker_trouble},
+            {"sites", std::move(sites)},
+            {"rooms", std::move(cards)}};
+}
+
+}  // namespace pego::web

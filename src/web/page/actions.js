@@ -1,0 +1,131 @@
+// What a person can do to a room: change a value, acknowledge an alarm, write a note.
+import { dialog, signIn, toast } from "./dialogs.js";
+import { h } from "./dom.js";
+import { ask, isRefusal, roomAddress, standing } from "./server.js";
+import { say } from "./words.js";
+
+/** @import { Alarm, Card, Point, Result } from "./types.js" */
+
+async function maySend() {
+  return standing !== "guest" || signIn();
+}
+
+/**
+ * @param {Card} room @param {string} leaf @param {object} body
+ * @param {(result: Result) => string} success
+ * @returns {Promise<boolean>}
+ */
+async function send(room, leaf, body, success) {
+  try {
+    const [result] = await ask(roomAddress(room, leaf), { method: "POST", body, seconds: 30 });
+    toast(`${room.label}: ${success(result)}`);
+    return true;
+  } catch (error) {
+    if (!isRefusal(error, "password_needed")) throw error;
+    return (await signIn()) && send(room, leaf, body, success);
+  }
+}
+
+/** @param {Point} point @param {unknown} value */
+function inWords(point, value) {
+  if (typeof value === "boolean") return say(value ? "on" : "off");
+  if (value === "now") return say("now");
+  if (typeof value !== "number")
+    return point.options.find((each) => each.value === value)?.text ?? String(value ?? "?");
+  const decimals = { minimumFractionDigits: /[.,]\d/.test(point.text) ? 1 : 0, useGrouping: false };
+  return `${value.toLocaleString(document.documentElement.lang, decimals).replace("-", "−")}\u00a0${point.unit}`.trim();
+}
+
+/** @param {Point} point @param {unknown} value */
+function riskOf({ key, role, limits }, value) {
+  if (limits && (Number(value) > (limits.high ?? Infinity) || Number(value) < (limits.low ?? -Infinity))) {
+    return say("risk_outside_limits");
+  }
+  if (key === "standby" || key === "defrost") return value ? say(`risk_${key}`) : "";
+  return say(role === "setpoint" ? "risk_setpoint" : "risk_parameter");
+}
+
+/** Asks first, except for the light. @param {Card} room @param {Point} point @param {unknown} value */
+function confirmAndSet(room, point, value) {
+  const isAction = point.type === "action";
+  const risk = point.key === "light" ? "" : riskOf(point, value);
+  return dialog({
+    title: `${room.label}: ${point.name}`,
+    content: [
+      ...(isAction ? [] : [h("p", { class: "change" }, `${point.text} → ${inWords(point, value)}`)]),
+      ...(risk ? [h("p", { class: "warning signed" }, risk)] : []),
+    ],
+    action: say("confirm"),
+    atOnce: point.key === "light",
+    submit: () =>
+      send(room, "/set", { [point.key]: value }, (result) =>
+        isAction
+          ? say("done", { name: point.name })
+          : say("is_now", { name: point.name, value: inWords(point, result.value) }),
+      ),
+  });
+}
+
+/** The gateway judges the value, since only it knows the limits of the moment. @param {Point} point */
+function fieldFor(point) {
+  if (point.type === "choice") {
+    const options = point.options.map(({ value, text }) =>
+      h("option", { value, selected: value === point.value }, text),
+    );
+    return h("select", {}, options);
+  }
+  const type = point.type === "time" ? "time" : "number";
+  return h("input", { type, step: "any", required: true, value: String(point.value ?? "") });
+}
+
+/** @param {Card} room @param {Point} point */
+export async function change(room, point) {
+  if (!(await maySend())) return;
+  const only = { boolean: !point.value, action: true, datetime: "now" }[point.type];
+  if (only !== undefined) {
+    await confirmAndSet(room, point, only);
+    return;
+  }
+  const field = fieldFor(point);
+  const hint = h("small", {}, [point.range, point.note].filter(Boolean).join(" · "));
+  const isEntered = await dialog({
+    title: `${room.label}: ${point.name}`,
+    content: [h("label", {}, say("new_value"), point.unit && ` (${point.unit})`, field, hint)],
+    action: say("continue"),
+  });
+  if (isEntered) await confirmAndSet(room, point, point.type === "number" ? Number(field.value) : field.value);
+}
+
+/**
+ * Asks who speaks, and what they say.
+ * @param {string} title @param {string} action @param {boolean} needsText
+ * @param {(by: string, text: string) => Promise<boolean>} submit
+ */
+async function remark(title, action, needsText, submit) {
+  if (!(await maySend())) return;
+  const by = h("input", { maxlength: "100", autocomplete: "name" });
+  const text = h("textarea", { maxlength: "2000", rows: "3", required: needsText });
+  await dialog({
+    title,
+    content: [h("label", {}, say("your_name"), by), h("label", {}, say("note"), text)],
+    action,
+    submit: () => submit(by.value, text.value),
+  });
+}
+
+/**
+ * With `since`, it cannot acknowledge a later alarm than the one that was seen.
+ * @param {Card} room @param {Alarm} alarm
+ */
+export function acknowledge(room, { key, since, text }) {
+  return remark(`${room.label}: ${text}`, say("acknowledge"), false, (by, note) =>
+    send(room, "/acknowledge", { key, since, by, note }, () => say("was_acknowledged")),
+  );
+}
+
+/** @param {Card} room */
+export function addNote(room) {
+  return remark(`${room.label}: ${say("add_note")}`, say("save"), true, (by, text) =>
+    send(room, "/note", { text, by }, () => say("note_saved")),
+  );
+}

@@ -1,0 +1,77 @@
+// What is around every screen: the header, the banners and the tab's title.
+import { signIn } from "./dialogs.js";
+import { h, part, update } from "./dom.js";
+import { link } from "./pieces.js";
+import { ask, standing } from "./server.js";
+import { say } from "./words.js";
+
+/** @import { Overview } from "./types.js" */
+
+const TABS = ["rooms", "alarms", "records", "line"];
+
+/** @param {string} text @param {boolean} isMild */
+function banner(text, isMild = false) {
+  return h("p", { class: isMild ? "banner mild" : "banner" }, text);
+}
+
+/** Only the nearest break in the chain is known for sure. @param {?Overview} overview @param {boolean} isFresh */
+function losses(overview, isFresh) {
+  if (!overview) return [say("server_unreached")];
+  if (!isFresh) return [say("server_lost", { time: overview.clock })];
+  if (!overview.broker) return [`${say("broker_lost")} ${overview.trouble}`];
+  if (overview.sites.length === 0) return [say("no_gateway")];
+  const lost = overview.sites.filter(({ gateway }) => gateway !== "online");
+  if (lost.length > 3) return [say("gateways_lost", { count: lost.length })];
+  return lost.map(({ gateway, label }) => say(`gateway_${gateway}`, { site: label }));
+}
+
+/** @param {Overview} overview */
+function troubles({ sites, trouble, broker }) {
+  const all = sites.flatMap((site) =>
+    site.troubles.map((text) => (sites.length > 1 ? `${site.label}: ${text}` : text)),
+  );
+  return broker && trouble ? [say("broker_trouble", { detail: trouble }), ...all] : all;
+}
+
+/** @param {() => void} refresh */
+function sessionButton(refresh) {
+  if (standing === "no-password") return null;
+  const act = standing === "guest" ? signIn : () => ask("session", { method: "DELETE" });
+  return h(
+    "button",
+    { onclick: () => act().then(refresh, refresh) },
+    say(standing === "guest" ? "sign_in" : "sign_out"),
+  );
+}
+
+/**
+ * @param {{overview: ?Overview, isFresh: boolean, isLocked: boolean, tab: string, site: string,
+ *   refresh: () => void}} now
+ */
+export function drawFrame({ overview, isFresh, isLocked, tab, site, refresh }) {
+  const sites = overview?.sites ?? [];
+  const name = (sites.length === 1 ? sites[0] : sites.find(({ topic }) => topic === site))?.label ?? "pego2mqtt";
+  const alarms = sites.reduce((sum, each) => sum + each.alarms, 0);
+  // The count is of all sites, so its tab leads to all.
+  const tabs = TABS.map((each) =>
+    h(
+      "a",
+      { href: link(each, each === "alarms" ? "" : site), "aria-current": each === tab && "page" },
+      say(each),
+      each === "alarms" && alarms > 0 && h("span", { class: "count" }, alarms),
+    ),
+  );
+  update(part("header"), [
+    h("strong", {}, name),
+    h("nav", {}, tabs),
+    h("small", {}, overview && say("as_of", { time: overview.clock })),
+    sessionButton(refresh),
+  ]);
+
+  const lost = isLocked ? [say("locked")] : losses(overview, isFresh);
+  const mild = overview && isFresh ? troubles(overview) : [];
+  update(part("banners"), [lost.map((text) => banner(text)), mild.map((text) => banner(text, true))]);
+  document.title = [lost.length > 0 && `✕ ${say("concern_offline")}`, alarms > 0 && `▲ ${alarms}`, name]
+    .filter(Boolean)
+    .join(" · ");
+}

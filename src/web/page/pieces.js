@@ -1,0 +1,110 @@
+// What several screens show.
+import { h } from "./dom.js";
+import { address, standing } from "./server.js";
+import { explain, say } from "./words.js";
+
+/** @import { Card, Concern, Overview, Reading } from "./types.js" */
+
+/** The class of page.css for each. @type {Record<Concern, string>} */
+export const TONES = {
+  alarm: "critical",
+  offline: "lost",
+  acknowledged_alarm: "critical",
+  warning: "warning",
+  unknown: "warning",
+  outside_limits: "warning",
+  no_limit: "mild",
+  standby: "mild",
+  none: "good",
+};
+
+/** @param {string} screen @param {string} site @param {string} name */
+export function link(screen, site = "", name = "") {
+  return address(`#/${screen}`, { site, name });
+}
+
+/**
+ * A room as it is known to be: without fresh news from the server, nothing is live.
+ * @template {Card} T
+ * @param {T} room @param {boolean} isFresh @returns {T}
+ */
+export function asKnown(room, isFresh) {
+  return isFresh
+    ? room
+    : { ...room, live: false, activity: [], concern: room.concern === "alarm" ? "alarm" : "offline" };
+}
+
+/** Empty where there is only one site. @param {Overview} overview @param {string} topic */
+export function siteLabel({ sites }, topic) {
+  return sites.length > 1 ? (sites.find((site) => site.topic === topic)?.label ?? topic) : "";
+}
+
+/** @param {Reading} reading @param {boolean} isDetailed */
+function liveReading({ name, text, setpoint, limits, outside }, isDetailed) {
+  return h(
+    "div",
+    { class: "reading" },
+    h("b", {}, text),
+    isDetailed && h("small", {}, name),
+    setpoint && h("small", {}, say("setpoint", { value: setpoint })),
+    limits && h("small", { class: outside && "signed" }, say(outside ? `${outside}_limit` : "limits", { limits })),
+  );
+}
+
+/** Old values come only as small print, with their time. @param {Card} room @param {boolean} namesAll */
+export function roomSummary(room, namesAll = false) {
+  if (!room.live) {
+    const last = room.readings.map(({ text }) => text).join(" · ");
+    return [
+      h("div", { class: "readings" }, h("div", { class: "reading muted" }, h("b", {}, "– –"))),
+      h("small", {}, room.read && last ? say("last_reading", { value: last, time: room.read }) : say("never_read")),
+    ];
+  }
+  const isDetailed = namesAll || room.readings.length > 1;
+  return [
+    h(
+      "div",
+      { class: "readings" },
+      room.readings.map((reading) => liveReading(reading, isDetailed)),
+    ),
+    room.activity.length > 0 &&
+      h(
+        "ul",
+        { class: "chips" },
+        room.activity.map((word) => h("li", {}, word)),
+      ),
+  ];
+}
+
+/** @param {Card} room */
+export function concernLine({ concern, live }) {
+  const alsoLost = !live && concern !== "offline" ? ` · ${say("concern_offline")}` : "";
+  return h("p", { class: "signed" }, say(`concern_${concern}`), alsoLost);
+}
+
+/** @param {unknown} error */
+export function refusalNote(error) {
+  const { text, detail } = explain(error);
+  return h("div", {}, h("p", { class: "lost signed" }, text), detail && h("p", { lang: "en" }, detail));
+}
+
+/**
+ * Nothing where there is no password, since nothing can be changed there.
+ * @param {string} text @param {() => unknown} onclick @param {Record<string, string | boolean>} attributes
+ */
+export function actionButton(text, onclick, attributes = {}) {
+  return standing !== "no-password" && h("button", { onclick, ...attributes }, text);
+}
+
+export function readOnlyNote() {
+  return standing === "no-password" && h("p", { class: "muted" }, say("read_only"));
+}
+
+/** For a screen that is about one site. @param {Overview} overview @param {string} screen @param {string} chosen */
+export function siteChooser({ sites }, screen, chosen) {
+  /** @param {Event} event */
+  const onchange = (event) => location.assign(link(screen, /** @type {HTMLSelectElement} */ (event.target).value));
+  const options = sites.map(({ topic, label }) => h("option", { value: topic, selected: topic === chosen }, label));
+  const select = h("select", { onchange }, h("option", { value: "" }, say("choose_site")), options);
+  return sites.length > 1 && h("label", { class: "narrow" }, say("site"), select);
+}

@@ -1,0 +1,43 @@
+// What the server sends; views.hpp and history.hpp make it. Only the type check reads this file.
+
+/**
+ * @typedef {"alarm" | "offline" | "acknowledged_alarm" | "warning" | "unknown" | "outside_limits" | "no_limit"
+ *   | "standby" | "none"} Concern
+ * @typedef {{name: string, text: string, setpoint: string, limits: string, outside: "above" | "below" | ""}} Reading
+ * @typedef {{key: string, text: string, critical: boolean, since: string, began: string,
+ *   acknowledged: ?{time: string, by: string, note: string}}} Alarm
+ * @typedef {{site: string, name: string, label: string, live: boolean, concern: Concern, read: string,
+ *   readings: Reading[], activity: string[], alarms: Alarm[]}} Card
+ *
+ * @typedef {{key: string, name: string, code: string, role: string, type: string, writable: boolean,
+ *   value: number | boolean | string | null, text: string, unit: string, range: string, note: string,
+ *   options: {value: string, text: string}[], limits: ?{low: ?number, high: ?number}}} Point
+ * @typedef {Card & {model: string, warnings: string[], points: Point[]}} Room
+ *
+ * @typedef {{topic: string, label: string, gateway: "online" | "offline" | "unknown", concern: Concern,
+ *   troubles: string[], rooms: number, troubled: number, alarms: number}} Site
+ * @typedef {{time: string, clock: string, edition: string, broker: boolean, trouble: string, sites: Site[],
+ *   rooms: Card[]}} Overview
+ *
+ * @typedef {{charts: {name: string, svg: string, figures: string}[],
+ *   events: {time: string, text: string, by: string, note: string}[]}} History
+ *
+ * @typedef {{load: string, round: string, requests: number, timeouts: number, bad_frames: number,
+ *   exceptions: number}} Figures
+ * @typedef {{name: string, label: string, address: number, model_name: ?string, product_code: ?string,
+ *   revision: ?string, error: ?string}} Identity
+ * @typedef {{port: string, connected: boolean, figures: Figures,
+ *   devices: {identity: Identity, online: boolean, figures: Figures}[]}} Bus
+ * @typedef {{live: boolean, version: string, uptime: string, buses: Bus[]}} Line
+ *
+ * @typedef {{point: string, ok: boolean, value?: unknown, error?: string, message?: string}} Result
+ */
+
+/**
+ * What an address shows. Each poll calls all three in turn, and `draw` is also called every second.
+ * @typedef {{load?: () => Promise<void>, draw: (overview: Overview, isFresh: boolean) => import("./dom.js").Content,
+ *   afterDrawing?: () => void}} Screen
+ * @typedef {{site: string, name: string, redraw: () => void}} Place
+ */
+
+export {};

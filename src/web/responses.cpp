@@ -1,0 +1,46 @@
+#include "web/responses.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include "support/text.hpp"
+
+namespace pego::web {
+
+Refusal::Refusal(Status status, const char* error, const std::string& text, http::Fields headers)
+    : std::runtime_error{text} {
+    Response response = json_response({{"error", error}, {"message", text}}, status);
+    response.headers.merge(headers);
+    response_ = std::make_shared<const Response>(std::move(response));
+}
+
+Response text_response(std::string content_type, std::string text) {
+    return {Status::ok, {{"Content-Type", std::move(content_type)}}, std::move(text)};
+}
+
+Response json_response(const Json& json, Status status) {
+    return {status, {{"Content-Type", "application/json"}}, dump(json)};
+}
+
+void refusing_on_error(const Reply& reply, const std::function<void()>& work) {
+    try {
+        work();
+    } catch (const Refusal& refusal) {
+        reply(refusal.response());
+    } catch (const std::exception& error) {
+        spdlog::error("A request failed: {}", printable(error.what(), 300));
+        reply(Refusal{Status::internal_error, "failed", error.what()}.response());
+    }
+}
+
+http::Fields protective_headers() {
+    return {{"Content-Security-Policy",
+             "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+             "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"},
+            {"X-Content-Type-Options", "nosniff"},
+            {"Cross-Origin-Resource-Policy", "same-origin"},
+            {"Referrer-Policy", "same-origin"},
+            // A copy in a cache would pass for the present.
+            {"Cache-Control", "no-store"}};
+}
+
+}  // namespace pego::web

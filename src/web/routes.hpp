@@ -1,0 +1,44 @@
+#pragma once
+
+#include "client/observer.hpp"
+#include "config/settings.hpp"
+#include "web/commands.hpp"
+#include "web/login.hpp"
+#include "web/work_queue.hpp"
+
+namespace pego::web {
+
+// Every address that is served, and who may use it. docs/web.md lists them.
+class Routes {
+public:
+    // `observer` and `commands` must outlive it.
+    Routes(std::shared_ptr<const Settings> settings, std::string password, const Observer& observer,
+           Commands& commands);
+
+    void answer(const Request& request, const Reply& reply, const Now& now);
+    // False if the journal is still being read at `deadline`.
+    bool stop(Instant deadline);
+
+private:
+    struct Kept {
+        Response response;
+        Instant until;
+    };
+
+    void show(const Request& request, const Reply& reply, const Now& now);
+    void change(const Request& request, const Reply& reply, const Now& now);
+    // What covers every room is made at most once a second, however many ask.
+    Response recent(const std::string& key, Instant now, const std::function<Response()>& make);
+
+    std::shared_ptr<const Settings> settings_;  // shared with work that may outlive this
+    const Observer* observer_;
+    Commands* commands_;
+    Login login_;
+    std::map<std::string, Response> public_files_;
+    std::map<std::string, Kept> kept_;
+    // Apart, so that a long export holds up no chart.
+    WorkQueue charts_{"charts", 8};
+    WorkQueue records_{"records", 3};
+};
+
+}  // namespace pego::web

@@ -1,0 +1,92 @@
+#include "web/service.hpp"
+
+#include <fmt/format.h>
+#include <spdlog/spdlog.h>
+
+#include "http/listener.hpp"
+#include "http/server.hpp"
+#include "support/error.hpp"
+#include "support/service_manager.hpp"
+#include "web/routes.hpp"
+
+namespace pego::web {
+namespace {
+
+struct Call {
+    Request request;
+    Reply reply;
+};
+
+Descriptor open_port(const HostAndPort& address) {
+    try {
+        return http::listen_on(address);
+    } catch (const std::runtime_error& error) {
+        throw std::runtime_error{fmt::format("Cannot listen on {}: {}. Choose another address for listen under [web].",
+                                             to_text(address), error.what())};
+    }
+}
+
+std::unique_ptr<http::Server> start_server(const WebSettings& web, const WebSecrets& secrets,
+                                           const http::Server::Handler& handler) {
+    const Descriptor port = open_port(web.listen);
+    try {
+        return std::make_unique<http::Server>(
+            port, http::ServerOptions{secrets.certificate, secrets.key, protective_headers()}, handler);
+    } catch (const std::runtime_error& error) {
+        if (web.cert_file.empty()) {
+            throw;
+        }
+        throw InputError{fmt::format("{} and {}: {}.", web.cert_file.string(), web.key_file.string(), error.what())};
+    }
+}
+
+void announce(const WebSettings& web, const WebSecrets& secrets) {
+    const bool uses_tls = !secrets.certificate.empty();
+    const std::string& host = web.listen.host;
+    spdlog::info("pego2mqtt {} serves the page at {}://{}/", PEGO_VERSION, uses_tls ? "https" : "http",
+                 to_text(web.listen));
+    if (secrets.password.empty()) {
+        spdlog::info("There is no password, so nothing can be changed or acknowledged from the page.");
+    } else if (!uses_tls && !host.starts_with("127.") && host != "::1" && host != "localhost") {
+        spdlog::warn("The password crosses the network in clear text. Set cert_file and key_file under [web].");
+    }
+}
+
+}  // namespace
+
+bool serve(const std::shared_ptr<const Settings>& settings, const WebSecrets& secrets, const std::string& health_file,
+           const StopSignals& signals) {
+    BrokerOptions broker = settings->mqtt;
+    broker.client_id = unique_client_id("web");
+    Observer observer{broker, settings->web->sites};
+    Commands commands{[&](Message message) { return observer.send(std::move(message)); }};
+    Routes routes{settings, secrets.password, observer, commands};
+    Mailbox<Call> calls;
+    const auto server = start_server(*settings->web, secrets, [&](Request request, Reply reply) {
+        calls.leave({std::move(request), std::move(reply)});
+        observer.wake();
+    });
+    announce(*settings->web, secrets);
+
+    ServiceManager manager{health_file};
+    ServiceManager::ready();
+    while (!signals.wait(steady_now())) {
+        for (const News& news : observer.take(steady_now() + std::min<Duration>(500ms, manager.feeding_interval()))) {
+            commands.absorb(news);
+        }
+        const Now now = read_clocks();
+        for (const Call& call : calls.take({})) {
+            routes.answer(call.request, call.reply, now);
+        }
+        commands.give_up(now.instant);
+        manager.show_status(observer.picture().is_connected() ? "Serving" : "Serving, without the broker");
+        if (server->is_running(now.instant)) {
+            manager.feed_watchdog(now.instant);
+        }
+    }
+    ServiceManager::stopping();
+    commands.give_up(never);
+    return routes.stop(steady_now() + 3s);
+}
+
+}  // namespace pego::web

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "language/language.hpp"
+#include "web/room.hpp"
+
+// What the page shows of the picture, already in words. page/types.js describes each for the page.
+namespace pego::web {
+
+// A room as its card shows it.
+Json card_view(const Room& room, const Language& language);
+// The card, with every point.
+Json room_view(const Room& room, const Language& language);
+
+// Every site, and the rooms of `base_topic` or, if that is empty, of all. `broker_trouble` may be empty.
+Json overview(const Picture& picture, const std::string& base_topic, const std::string& broker_trouble,
+              const Language& language, WallTime now);
+Json line_view(const SitePicture& site, const Language& language);
+
+}  // namespace pego::web

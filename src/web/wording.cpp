@@ -1,0 +1,73 @@
+#include "web/wording.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace pego::web {
+namespace {
+
+std::string subject_of(const EventPayload& event, const Point* point, const Language& language) {
+    std::string english = point ? point->name : event.key;
+    if (!point && !english.empty()) {
+        std::ranges::replace(english, '_', ' ');
+        english.front() = static_cast<char>(std::toupper(static_cast<unsigned char>(english.front())));
+    }
+    return language.alarm(event.key, english, event.code);
+}
+
+}  // namespace
+
+std::string quantity_text(const Value& value, const PointInfo& point, const Language& language) {
+    const auto number = as_number(value);
+    if (!number) {
+        return is_known(value) ? language.value(value) : "?";
+    }
+    const double step = as_number(point.step).value_or(1);
+    std::string text = step > 0.05 && step < 1 ? language.tenths(*number) : language.value(value);
+    // A hyphen is easily missed, and here it is the difference between frozen and spoilt.
+    if (text.starts_with('-')) {
+        text.replace(0, 1, "\u2212");
+    }
+    return point.unit.empty() ? text : fmt::format("{}\u00a0{}", text, point.unit);
+}
+
+std::string range_text(const Value& low, const Value& high, const PointInfo& point, const Language& language) {
+    if (!is_known(low) && !is_known(high)) {
+        return "";
+    }
+    const std::string to = quantity_text(high, point, language);
+    if (!is_known(low) || !is_known(high)) {
+        return language(is_known(high) ? "common.at_most" : "web.at_least",
+                        {{"from", quantity_text(low, point, language)}, {"to", to}});
+    }
+    return language("common.range", {{"from", quantity_text(low, {.step = point.step}, language)}, {"to", to}});
+}
+
+std::string time_text(WallTime time, const Language& language) {
+    return language.time(std::chrono::floor<std::chrono::seconds>(time), "day_and_hour");
+}
+
+std::string text_or(const std::string& key, const std::string& fallback, const Language& language) {
+    return language.texts().contains(key) ? language(key) : fallback;
+}
+
+std::string event_text(const EventPayload& event, const Profile* profile, const Language& language) {
+    std::string key = "web_events." + name_of(event.type);
+    if (event.type == EventType::standby_changed) {
+        key += event.value == Value{true} ? "_on" : "_off";
+    } else if (event.type == EventType::alarm_cleared && !event.reason.empty()) {
+        key += "_unseen";
+    }
+    if (!language.texts().contains(key)) {
+        return event.text;
+    }
+    const Point* point = profile ? profile->point(event.key) : nullptr;
+    const std::string text = language(key, {{"name", subject_of(event, point, language)},
+                                            {"old", language.value(event.old_value)},
+                                            {"new", language.value(event.value)},
+                                            {"source", text_or("common.by_" + event.source, event.source, language)}});
+    return event.duration > 0s ? fmt::format("{}, {}", text, language.duration(*event.duration)) : text;
+}
+
+}  // namespace pego::web

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "interface/device_payloads.hpp"
+#include "interface/event_payload.hpp"
+#include "language/language.hpp"
+#include "profile/profile.hpp"
+
+// Values and events as the page words them. All of it is plain text.
+namespace pego::web {
+
+// "−18.0 °C", with as many decimals as the point's step, or "?".
+std::string quantity_text(const Value& value, const PointInfo& point, const Language& language);
+// Empty if there is neither end.
+std::string range_text(const Value& low, const Value& high, const PointInfo& point, const Language& language);
+// "21 Dec 06:30", in the machine's zone like charts and reports.
+std::string time_text(WallTime time, const Language& language);
+// The catalogue's text, or else `fallback`.
+std::string text_or(const std::string& key, const std::string& fallback, const Language& language);
+
+// `profile` gives the names of points, and may be null.
+std::string event_text(const EventPayload& event, const Profile* profile, const Language& language);
+
+}  // namespace pego::web
