@@ -3,7 +3,7 @@ import tempfile
 
 from harness.site import Site
 
-from . import figures, line, notify, record, traffic
+from . import figures, line, notify, record, traffic, web
 
 PARTS = {
     "line": line.one_line,
@@ -14,6 +14,8 @@ PARTS = {
     "traffic": traffic.a_day,
     "notify": notify.one_site,
     "notify-sites": notify.a_hundred_sites,
+    "web": web.one_site,
+    "web-sites": web.a_hundred_sites,
 }
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
