@@ -18,7 +18,7 @@ async function maySend() {
 async function send(room, leaf, body, success) {
   try {
     const [result] = await ask(roomAddress(room, leaf), { method: "POST", body, seconds: 30 });
-    toast(`${room.label}: ${success(result)}`);
+    toast(`${room.label}: ${success(result)} ${result.warning ?? ""}`);
     return true;
   } catch (error) {
     if (!isRefusal(error, "password_needed")) throw error;

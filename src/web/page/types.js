@@ -30,7 +30,8 @@
  *   devices: {identity: Identity, online: boolean, figures: Figures}[]}} Bus
  * @typedef {{live: boolean, version: string, uptime: string, buses: Bus[]}} Line
  *
- * @typedef {{point: string, ok: boolean, value?: unknown, error?: string, message?: string}} Result
+ * @typedef {{point: string, ok: boolean, value?: unknown, error?: string, message?: string,
+ *   warning?: string}} Result
  */
 
 /**
