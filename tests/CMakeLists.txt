@@ -9,7 +9,7 @@ target_link_libraries(test_rig PUBLIC pego_gateway pego_report pego_simulator pe
 
 file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
 add_executable(unit_tests ${unit_sources})
-target_link_libraries(unit_tests PRIVATE test_rig GTest::gtest_main)
+target_link_libraries(unit_tests PRIVATE test_rig pego_web GTest::gtest_main)
 # Optimising thousands of assertion macros takes longer than running them.
 target_compile_options(unit_tests PRIVATE -O0)
 set_target_properties(unit_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 10)

@@ -1,5 +1,7 @@
 #include "config/credentials.hpp"
 
+#include <spdlog/spdlog.h>
+
 #include "support/environment.hpp"
 #include "support/error.hpp"
 #include "support/text.hpp"
@@ -43,15 +45,24 @@ MqttSettings with_credentials(MqttSettings mqtt) {
 
 void check_credentials(const Settings& settings) {
     std::vector<std::string> mistakes;
-    collect_mistakes(mistakes, [&] { with_credentials(settings.mqtt); });
+    const auto check = [&](const auto& read) {
+        try {
+            read();
+        } catch (const CredentialsOutOfReach& unchecked) {
+            spdlog::warn("{}", unchecked.what());
+        } catch (const InputError& error) {
+            mistakes.emplace_back(error.what());
+        }
+    };
+    check([&] { with_credentials(settings.mqtt); });
     if (settings.notify) {
-        collect_mistakes(mistakes, [&] { heartbeat_url_of(*settings.notify); });
+        check([&] { heartbeat_url_of(*settings.notify); });
         for (const RecipientSettings& recipient : settings.notify->recipients) {
-            collect_mistakes(mistakes, [&] { secrets_of(recipient); });
+            check([&] { secrets_of(recipient); });
         }
     }
     if (settings.web) {
-        collect_mistakes(mistakes, [&] { secrets_of(*settings.web); });
+        check([&] { secrets_of(*settings.web); });
     }
     if (!mistakes.empty()) {
         throw InputError{join(mistakes, "\n")};
