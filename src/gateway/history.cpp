@@ -102,14 +102,13 @@ void History::recall(const StoredState& stored_state) {
 
 // Nobody will see its alarms or its outage end.
 void History::close_departed(const std::string& name, Memory memory) {
-    // Release 0.1.0 kept no label, and a device that it knew may have left long ago.
-    const bool has_just_left = !memory.label.empty();
-    if (!has_just_left && memory.alarms.empty() && !memory.offline) {
+    if (memory.alarms.empty() && !memory.offline) {
         return;
     }
+    // Release 0.1.0 kept no label, and a device that it knew may have left long ago.
+    const bool has_just_left = !memory.label.empty();
     const DeviceSettings device{.name = name, .label = memory.label.empty() ? name : memory.label};
     Logbook book{device, calendar_, event_ids_};
-    memory.label.clear();
     memory.alarms.clear();
     memory.offline = false;
     memory.offline_since.reset();

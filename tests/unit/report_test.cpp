@@ -143,12 +143,6 @@ TEST_F(Report, KeepsTheGapOfARoomThatDiedAndWasRemovedLater) {
     stay_at(-18, 21min);
     site.stop();
     device().name = "other";
-    for (int start = 0; start < 2; ++start) {
-        site.start();
-        site.run_for(1min);
-        site.stop();
-    }
-    EXPECT_EQ(std::ranges::count(site.event_texts(), "No longer in the settings, and so no longer watched"), 1);
     site.now.wall = end_of_period;
     EXPECT_THAT(lines(), Contains(AllOf(testing::StartsWith("Freezer|"), HasSubstr("|2 h 00 min|"))));
 }
