@@ -141,13 +141,13 @@ private:
 
         auto [notify, notifier] =
             add<NotifyOptions>("notify", "Send alarms to phones, by e-mail or to a webhook", "--test");
-        add_config(notify, notifier.config);
+        add_config_or_file(notify, notifier.config);
         notify.add_flag("--test", notifier.test, "Only send a message to each recipient, and print each outcome");
         notify.add_option("--health-file", notifier.health_file, "Rewritten every 5 s")->type_name("FILE");
 
         auto [web, page] =
             add<WebOptions>("web", "Serve the rooms to browsers and to Prometheus", "--config pego2mqtt.toml");
-        add_config(web, page.config);
+        add_config_or_file(web, page.config);
         web.add_option("--health-file", page.health_file, "Rewritten every 5 s")->type_name("FILE");
 
         auto [check, check_options] = add<CheckOptions>(

@@ -97,7 +97,8 @@ std::vector<Row> sorted_rows(const SitePicture& site) {
         rows.push_back(row_of(site, name));
     }
     std::ranges::sort(rows, [](const Row& a, const Row& b) {
-        return a.standing == b.standing ? is_naturally_before(a.label, b.label) : a.standing < b.standing;
+        return a.standing == b.standing ? natural_order_key(a.label) < natural_order_key(b.label)
+                                        : a.standing < b.standing;
     });
     return rows;
 }

@@ -55,8 +55,8 @@ bool equal_ignoring_case(std::string_view a, std::string_view b) {
     return std::ranges::equal(a, b, {}, lower_ascii, lower_ascii);
 }
 
-bool is_naturally_before(std::string_view a, std::string_view b) {
-    return with_padded_numbers(lowercase(a)) < with_padded_numbers(lowercase(b));
+std::string natural_order_key(std::string_view text) {
+    return with_padded_numbers(lowercase(text));
 }
 
 std::string_view trim(std::string_view text) {

@@ -12,8 +12,8 @@ namespace pego {
 
 std::string lowercase(std::string_view text);
 bool equal_ignoring_case(std::string_view a, std::string_view b);
-// "room 2" comes before "Room 10".
-bool is_naturally_before(std::string_view a, std::string_view b);
+// Sorts "Room 2" before "room 10".
+std::string natural_order_key(std::string_view text);
 std::string_view trim(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::string join(std::span<const std::string> parts, std::string_view separator = ", ");

@@ -1,3 +1,4 @@
+#include "support/text.hpp"
 #include "web/views.hpp"
 
 namespace pego::web {

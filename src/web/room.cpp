@@ -8,17 +8,6 @@
 
 namespace pego::web {
 
-// In lower case, with every number padded to one length.
-std::string natural_order_key(std::string_view text) {
-    std::string key;
-    while (!text.empty()) {
-        const std::size_t digits = std::min(text.find_first_not_of("0123456789"), text.size());
-        key += digits > 0 ? fmt::format("{:0>12}", text.substr(0, digits)) : lowercase(text.substr(0, 1));
-        text.remove_prefix(std::max<std::size_t>(digits, 1));
-    }
-    return key;
-}
-
 const char* name_of(Concern concern) {
     constexpr std::array names{"alarm",    "offline", "acknowledged_alarm",
                                "warning",  "unknown", "outside_limits",

@@ -57,7 +57,4 @@ Room find_room(const Picture& picture, const std::string& base_topic, const std:
 // `base_topic` may be empty if there is only one site. Throws Refusal.
 const std::string& find_site(const Picture& picture, const std::string& base_topic);
 
-// Sorts "Room 2" before "room 10".
-std::string natural_order_key(std::string_view text);
-
 }  // namespace pego::web
