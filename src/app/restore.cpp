@@ -78,7 +78,9 @@ bool write_and_verify(DirectSession& session, const Backup& backup, const Restor
 ExitCode run(const RestoreOptions& options) {
     const Target target{options.target};
     const Backup backup = read_backup(options.file, target.catalog());
-    const auto session = target.connect(R"(mosquitto_pub -t '{topic}/set' -m '{"<parameter>": <value>, ...}')");
+    const auto session =
+        target.connect(options.dry_run ? "mosquitto_sub -C 1 -t '{topic}/parameters'"
+                                       : R"(mosquitto_pub -t '{topic}/set' -m '{"<parameter>": <value>, ...}')");
     if (session->profile().model != backup.model) {
         throw InputError{
             fmt::format("{} is a backup of the model {}, but the device is the model {}. Nothing was written.",
@@ -98,6 +100,9 @@ ExitCode run(const RestoreOptions& options) {
     }
     bool restored = plan.differences.empty();
     std::cerr << fmt::format("The device is {}.\n", target.describe(*session));
+    if (!backup.origin.empty()) {
+        std::cerr << fmt::format("The backup is of {}.\n", backup.origin);
+    }
     if (restored) {
         out << (plan.at_keypad.empty() ? "The device already matches the backup.\n" : "There is nothing to write.\n");
     } else {

@@ -144,7 +144,9 @@ ExitCode run(const ScanOptions& options) {
     if (!options.write_config.empty()) {
         write_output(options.write_config,
                      [&](std::ostream& out) { out << starter_settings(result.line, result.devices); });
-        std::cerr << fmt::format("Wrote {0}. Next: pego2mqtt run --config {0}\n", options.write_config);
+        std::cerr << fmt::format(
+            "Wrote {0}. Name the rooms and set their limits in it, and then: pego2mqtt check {0}\n",
+            options.write_config);
     }
     return exit_ok;
 }

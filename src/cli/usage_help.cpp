@@ -33,7 +33,7 @@ std::string unused_word_hint(const std::string& word, const std::vector<std::str
     const bool is_number = parse_number(word).has_value();
     consider("--port", is_port);
     consider("--url", is_port);
-    consider("--address", is_number);
+    consider("--address", is_number && word.find_first_not_of("0123456789") == std::string::npos);
     consider("--config", word.ends_with(".toml"));
     consider("--output", !is_port && !is_number && contains(word, '.'));
     consider("--device", !is_port && !is_number && !contains(word, '.') && !word.starts_with('-'));

@@ -72,6 +72,19 @@ std::vector<Assignment> keypad_values_in(std::string_view text, const std::vecto
     return values;
 }
 
+// Whatever [source] holds is no mistake.
+std::string origin_in(TomlTable source) {
+    std::map<std::string, std::string> facts;
+    for (const std::string& key : source.keys()) {
+        const TomlKind kind = source.kind(key);
+        facts[key] =
+            kind == TomlKind::list || kind == TomlKind::table ? "" : printable(source.scalar(key).value_or(""));
+    }
+    return facts["address"].empty()
+               ? ""
+               : fmt::format("address {}, saved {}", facts["address"], facts["saved"].substr(0, 10));
+}
+
 }  // namespace
 
 bool is_backed_up(const Point& point) {
@@ -122,10 +135,7 @@ Backup read_backup(const std::filesystem::path& path, const Catalog& catalog) {
         throw InputError{path.string() + " is a dump, which cannot be restored. Give a file from `pego2mqtt backup`."};
     }
     root.require({"version", "model", "parameters"});
-    // [source] is for the reader only.
-    root.table("source");
-
-    Backup backup;
+    Backup backup{.origin = origin_in(root.table("source"))};
     const std::vector<std::string> models = catalog.models();
     const TomlTable parameters = root.table("parameters");
     if (const auto index = root.choice("model", models)) {

@@ -14,6 +14,7 @@ struct Backup {
     std::string model;
     std::vector<Assignment> values;
     std::vector<Assignment> keypad_values;  // to compare only: no write can set them
+    std::string origin;                     // "address 1, saved …", for the reader only
 };
 
 // The settings that a backup holds: never the clock, status bits or forcing.

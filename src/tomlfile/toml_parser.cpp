@@ -75,6 +75,9 @@ std::string fix_for_value(std::string_view key, std::string_view value) {
 // toml++ is terse about the slips that word processors and habit cause.
 std::string fix_for(std::string_view line, std::string_view cause) {
     if (holds_any(cause, {"redefine"})) {
+        if (trim(line).starts_with('[') && !holds_any(line, {"bus", "notify.to"})) {
+            return "Move these keys up into the first section of that name, and remove this header.";
+        }
         return "Keep only one of them; a repeated bus or device needs double brackets, as in [[bus.device]].";
     }
     if (holds_any(line, {"“", "”", "„", "‘", "’"})) {

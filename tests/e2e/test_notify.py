@@ -242,6 +242,11 @@ def test_a_wrong_recipient_stops_the_start_with_line_and_cause(site, recipient, 
         )
 
 
+def test_a_section_that_is_pasted_twice_is_to_be_merged(site):
+    config = site.settings("mqtt://127.0.0.1:1", '[mqtt]\nkeepalive = "60s"\n')
+    assert "Move these keys up" in pego2mqtt("check", config, code=2).stderr
+
+
 def test_a_secret_without_quotes_is_not_repeated(site):
     for secret in ("123:k3y", "k3y", "https://127.0.0.1/k3y"):
         config = site.settings("mqtt://127.0.0.1:1", f"[[notify.to]]\ntoken = {secret}\n")

@@ -25,7 +25,8 @@ def test_version_1_profile():
 def test_version_1_backup(site):
     line = site.scripted_line({1: ECP202})
     line.words[1].update({768: 0, 795: 0})
-    pego2mqtt("restore", "--port", line.port, "--address", 1, STORED / "backup-1.toml", "--yes")
+    done = pego2mqtt("restore", "--port", line.port, "--address", 1, STORED / "backup-1.toml", "--yes")
+    assert "The backup is of address 1, saved 20" in done.stderr
     assert line.words[1] == ECP202.words()
 
 
