@@ -52,6 +52,22 @@ groups:
         annotations:
           summary: "{{ $labels.site }}/{{ $labels.device }} does not answer, so it is not watched."
 
+      # A link that keeps dropping resets the timer of each alert above.
+      - alert: PegoDeviceMostlyUnwatched
+        expr: >-
+          avg_over_time(pego_device_up[15m]) < 0.5 and on (job, instance, site) changes(pego_gateway_up[15m]) > 3
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.site }}/{{ $labels.device }} is mostly unwatched, since its gateway keeps dropping out."
+
+      - alert: PegoStandby
+        expr: pego_standby == 1
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.site }}/{{ $labels.device }} is in stand-by."
+
       - alert: PegoRoomWithoutLimit
         expr: pego_device_has_limit == 0
         for: 1h

@@ -37,7 +37,7 @@ Observer::Observer(const BrokerOptions& broker, std::vector<std::string> sites)
 std::vector<News> Observer::take(Instant deadline) {
     const bool is_loading = picture_.is_connected() && subscribed_.size() < picture_.sites().size();
     auto mail = inbox_.take(std::min(deadline, steady_now() + (is_loading ? 10ms : 1000ms)));
-    const Instant now = steady_now();
+    const Now now = read_clocks();
     std::vector<News> all;
     for (auto& item : mail) {
         if (const auto* connection = std::get_if<Connection>(&item)) {
@@ -45,15 +45,12 @@ std::vector<News> Observer::take(Instant deadline) {
             picture_.set_connected(connection->is_up);
             subscribed_.clear();
         } else if (auto* message = std::get_if<Message>(&item)) {
-            if (auto news = picture_.absorb(std::move(*message), now)) {
+            if (auto news = picture_.absorb(std::move(*message), now.instant)) {
                 all.push_back(std::move(*news));
             }
         }
     }
-    if (now >= next_look_) {
-        next_look_ = now + 1s;
-        picture_.notice_silence(now);
-    }
+    picture_.notice_silence(now);
     subscribe_to_another_site();
     return all;
 }

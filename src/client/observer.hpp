@@ -32,7 +32,6 @@ private:
 
     Picture picture_;
     std::set<std::string> subscribed_;
-    Instant next_look_;
     Mailbox<std::variant<Wake, Connection, Message>> inbox_;
     BrokerLink link_;
 };

@@ -27,6 +27,12 @@ bool is_silent(const SitePicture& site, Duration unheard) {
     return unheard > 2 * interval + 20s;
 }
 
+// The two clocks may differ, so this counts only until the gateway speaks.
+bool has_only_old_news(const SitePicture& site, WallTime now) {
+    const bool can_tell = !site.has_spoken && site.stats && site.info && site.info->stats_interval;
+    return can_tell && is_silent(site, std::clamp<std::chrono::milliseconds>(now - site.stats->time - 1min, 0s, 240h));
+}
+
 // An availability is sent only when it changes, and a broker under load drops messages. One report may be out of date.
 void correct_availabilities(SitePicture& site, const BridgeStats& earlier, const BridgeStats& later) {
     for (std::size_t bus = 0; bus < std::min(earlier.buses.size(), later.buses.size()); ++bus) {
@@ -214,15 +220,17 @@ void Picture::set_connected(bool connected) {
     }
 }
 
-void Picture::notice_silence(Instant now) {
+void Picture::notice_silence(const Now& clocks) {
+    const Instant now = clocks.instant;
     const Duration pause = now - std::exchange(last_look_, now);
     for (auto& [base_topic, gateway] : gateways_) {
         SitePicture& site = sites_.at(base_topic);
         // Silence counts only while it could have been heard.
         if (!is_connected_ && !is_silent(site, now - pause - gateway.last_heard)) {
             gateway.last_heard += pause;
-        } else if (site.availability == Availability::online && is_silent(site, now - gateway.last_heard)) {
-            site.availability = Availability::offline;
+        } else if (site.availability != Availability::unknown && gateway.availability == Availability::online) {
+            const bool is_gone = is_silent(site, now - gateway.last_heard) || has_only_old_news(site, clocks.wall);
+            site.availability = is_gone ? Availability::offline : Availability::online;
         }
     }
 }

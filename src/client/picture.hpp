@@ -69,7 +69,7 @@ public:
     // Without a connection, values stay but nothing is live.
     void set_connected(bool connected);
     // A broker that was restarted may go on saying "online" for a gateway that died meanwhile. Call it every second.
-    void notice_silence(Instant now);
+    void notice_silence(const Now& clocks);
 
 private:
     struct Hearsay {

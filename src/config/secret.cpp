@@ -23,7 +23,7 @@ void warn_if_hidden_from_service(const Secret& secret) {
         return;
     }
     const bool is_in_its_group = file.st_gid == service->pw_gid && (file.st_mode & S_IRGRP) != 0;
-    if (file.st_uid != service->pw_uid && !is_in_its_group && (file.st_mode & S_IROTH) == 0) {
+    if (!is_in_its_group && (file.st_mode & S_IROTH) == 0) {
         spdlog::warn("{0}: the service cannot read this file. Run: sudo chgrp pego2mqtt {1} && sudo chmod 640 {1}",
                      secret.place, secret.text);
     }

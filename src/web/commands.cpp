@@ -39,15 +39,15 @@ Status status_of(const std::vector<Json>& results) {
                                                         {name_of(Failure::offline), Status::unavailable},
                                                         {name_of(Failure::queue_full), Status::unavailable},
                                                         {name_of(Failure::unconfirmed), Status::gateway_timeout}};
-    Status status = Status::ok;
+    const auto is_ok = [](const Json& result) { return JsonFields{result}.flag("ok") == true; };
+    Status status = std::ranges::all_of(results, is_ok) ? Status::ok : Status::unprocessable;
     for (const Json& result : results) {
-        if (const JsonFields fields{result}; fields.flag("ok") != true) {
-            const auto special = statuses.find(fields.text("error"));
-            if (special != statuses.end()) {
-                return special->second;
-            }
-            status = Status::unprocessable;
+        const auto special = statuses.find(JsonFields{result}.text("error"));
+        if (special != statuses.end() && special->second == Status::gateway_timeout) {
+            return special->second;
         }
+        // The others promise that nothing was written.
+        status = special != statuses.end() && std::ranges::none_of(results, is_ok) ? special->second : status;
     }
     return status;
 }
@@ -109,8 +109,8 @@ void Commands::absorb(const News& news) {
 void Commands::give_up(Instant now) {
     for (auto& [id, pending] : pending_) {
         if (now >= pending.deadline) {
-            pending.finish(
-                Objection{Failure::unconfirmed, "No result came from the gateway. It may have taken effect."});
+            pending.finish(Objection{Failure::unconfirmed,
+                                     "No result came from the gateway. It may have taken effect, or may still."});
         }
     }
     std::erase_if(pending_, [&](const auto& each) { return now >= each.second.deadline; });

@@ -63,7 +63,10 @@ Response record_file(const Settings& settings, const std::string& base_topic, co
                     write_report(make_digest(excerpt.archive, excerpt.selection, now), settings.site, "", out);
                 })};
     }
-    const CsvStyle style{request.query.contains("semicolons"), request.query.contains("local_times")};
+    const auto is_on = [&](const char* key) {
+        return request.query.contains(key) && parse_boolean(request.parameter(key)) != false;
+    };
+    const CsvStyle style{is_on("semicolons"), is_on("local_times")};
     return {.headers = {{"Content-Type", "text/csv; charset=utf-8"},
                         {"Content-Disposition", fmt::format("attachment; filename=\"{}.csv\"", name)}},
             .file = spool([&](std::ostream& out) {

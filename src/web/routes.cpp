@@ -61,6 +61,10 @@ void Routes::answer(const Request& request, const Reply& reply, const Now& now) 
 }
 
 void Routes::show(const Request& request, const Reply& reply, const Now& now) {
+    // Another site's page may link here, but not keep the journal busy with hidden requests.
+    if (request.header("sec-fetch-site") == "cross-site" && request.header("sec-fetch-dest") != "document") {
+        throw Refusal{Status::forbidden, "foreign_origin", "Another site's page may not load this."};
+    }
     if (settings_->web->viewing_needs_password) {
         login_.require_password(request, now.instant);
     }

@@ -133,3 +133,28 @@ def test_a_mistake_in_the_settings_is_named(site, keys, complaint):
     for command in ("check", "web"):
         done = pego2mqtt(command, "--config", config, code=2)
         assert complaint in done.stdout + done.stderr
+
+
+def test_another_sites_page_may_link_to_a_record_but_not_load_it(site):
+    web = Plant(site, {"freezer": 1}).web
+    assert web.get("api/events", {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "image"}).status == 403
+    link = {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "document"}
+    eventually(lambda: web.get("api/events?semicolons=false", link).text.startswith("time,device"))
+
+
+def test_what_a_broker_has_kept_for_weeks_is_not_live(site, broker, mqtt):
+    kept = {
+        "bridge/stats": {"time": "2026-01-01T00:00:00.000Z"},
+        "bridge/info": {"stats_interval": 3600, "devices": [{"name": "freezer"}]},
+        "bridge/availability": "online",
+        "freezer/availability": "online",
+    }
+    for topic, payload in kept.items():
+        mqtt.publish(topic, payload, retain=True).wait_for_publish()
+    web = Web(site, site.settings(broker.url))
+
+    def shown():
+        return [device["availability"] for device in web.get("api/devices").json]
+
+    assert eventually(lambda: shown() == ["offline"])
+    eventually(lambda: mqtt.publish("freezer/state", {"room_temperature": -18}) and shown() == ["online"])

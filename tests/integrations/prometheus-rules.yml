@@ -153,3 +153,18 @@ tests:
       - expr: count by (alertname, severity) (ALERTS{alertstate="firing"})
         eval_time: 65m
         exp_samples: [{ labels: '{alertname="PegoLineErrors", severity="warning"}', value: 1 }]
+
+  - name: a gateway that keeps dropping out, and a room in stand-by
+    interval: 1m
+    input_series:
+      - { series: 'up{job="pego2mqtt", instance="pi"}', values: 1x70 }
+      - { series: 'pego_broker_up{job="pego2mqtt", instance="pi"}', values: 1x70 }
+      - { series: 'pego_gateway_up{job="pego2mqtt", instance="pi", site="pego"}', values: 1 0 1 0 1 0 1 0 1 0 1 0 1 0 1 0 1 }
+      - { series: 'pego_device_up{job="pego2mqtt", instance="pi", site="pego", device="freezer"}', values: 0x70 }
+      - { series: 'pego_standby{job="pego2mqtt", instance="pi", site="other", device="dairy"}', values: 1x70 }
+    promql_expr_test:
+      - expr: count by (alertname, severity) (ALERTS{alertstate="firing"})
+        eval_time: 16m
+        exp_samples:
+          - { labels: '{alertname="PegoDeviceMostlyUnwatched", severity="critical"}', value: 1 }
+          - { labels: '{alertname="PegoStandby", severity="warning"}', value: 1 }

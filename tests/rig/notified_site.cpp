@@ -121,7 +121,7 @@ void NotifiedSite::step_notifier() {
             deliver({topic, payload, true});
         }
     }
-    picture.notice_silence(now.instant);
+    picture.notice_silence(now);
     for (const auto& [recipient, outcome] : std::exchange(notifier_->under_way, {})) {
         policy().finished(recipient, outcome, now);
     }
