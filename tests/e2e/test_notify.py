@@ -179,7 +179,7 @@ def test_version_1_ledger(site, broker, mqtt, gateway, hook):
 
 def test_a_second_notifier_on_the_same_ledger_is_refused(site, broker, hook):
     running = notifier(site, broker, hook.recipient)
-    assert "Another notifier" in pego2mqtt("notify", "--config", running.config, code=1).stderr
+    assert "Another notifier" in pego2mqtt("notify", running.config, code=1).stderr
 
 
 def test_the_test_prints_each_outcome_and_checks_certificates(site, hook):

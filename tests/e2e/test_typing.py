@@ -90,7 +90,6 @@ def test_help_as_people_ask_for_it(typed, same_as):
         ("scan /dev/x", "Did you mean --port /dev/x?"),
         ("backup freezer", "Did you mean --device freezer?"),
         ("report january.html", "Did you mean --output january.html?"),
-        ("notify site.toml", "Did you mean --config site.toml?"),
         ("restore", "Example:\n  pego2mqtt restore --port"),
         ("scan --port /dev/x --baud 5", "not the unit's Bdr"),
         ("scan --port COM3", '"/dev/ttyUSB0"'),

@@ -9,6 +9,7 @@ namespace {
 constexpr Duration memory_span = 30s;
 // A value often returns to what it was, so an older answer to the same read is suspected only this long.
 constexpr Duration usual_copy_delay = 3s;
+constexpr int most_repeats = 3;
 
 // FNV-1a. A refusal has no length, and fits any read.
 std::uint64_t content_of(const Reply& reply) {
@@ -48,13 +49,22 @@ DuplicateGuard::Verdict DuplicateGuard::judge(Span span, const Reply& reply, boo
         doubt = earlier->reply.content == seen.content ? std::optional{*earlier} : std::nullopt;
         doubts_.erase(earlier);
     }
-    const bool is_suspect = twin_at || may_be_one_behind || (own_at && now - *own_at < usual_copy_delay);
-    // If the twin has come again since, so may its copy have. Two reads can be truly equal, so that counts only once.
-    const bool is_confirmed = doubt && (doubt->is_second || twin_at <= doubt->reply.at);
+    // If a copy was taken for a read's answer, the true one went by unseen, and its own copy equals nothing known.
+    const auto may_have_gone_unseen = [&](const Seen& old) {
+        return old.span != span && old.span.count == span.count && sent - old.at < answer_time_;
+    };
+    const bool may_copy_the_unseen =
+        std::ranges::any_of(recent_, [&](const Seen& old) { return old.content == 0 && may_have_gone_unseen(old); }) ||
+        std::ranges::any_of(doubts_, may_have_gone_unseen, &Doubt::reply);
+    const bool is_suspect =
+        may_copy_the_unseen || twin_at || may_be_one_behind || (own_at && now - *own_at < usual_copy_delay);
+    // If the twin has come again since, so may its copy have. Two reads can be truly equal, so that cannot count for
+    // ever.
+    const bool is_confirmed = doubt && (doubt->repeats >= most_repeats || twin_at <= doubt->reply.at);
     if (!is_news || !is_suspect || is_confirmed) {
         return Verdict::believe;
     }
-    doubts_.push_back({seen, doubt.has_value()});
+    doubts_.push_back({seen, doubt ? doubt->repeats + 1 : 0});
     length_in_doubt_ = span.count;
     // Where copies are about, one of this very reply would confirm it.
     const bool copies_are_about = follows_twin || (twin_at && now - *twin_at < usual_copy_delay);

@@ -39,7 +39,7 @@ private:
 
     struct Doubt {
         Seen reply;
-        bool is_second;
+        int repeats;
     };
 
     void remember(const Seen& reply);
