@@ -123,6 +123,20 @@ void add_missing_series(DeviceDigest& device) {
     });
 }
 
+// Of a device that has left. While it still had events, it was in the settings, and its silence is a gap.
+chrono::sys_seconds end_of_watch(const DeviceDigest& device, const std::map<const Series*, chrono::sys_seconds>& ends,
+                                 const std::map<std::string, Period>& heard) {
+    chrono::sys_seconds last = device.period.begin;
+    for (const auto& [series, end] : ends) {
+        last = series->device == device.device.name ? std::max(last, end) : last;
+    }
+    const auto events = heard.find(device.device.name);
+    if (events != heard.end() && (last > device.period.begin || events->second.begin < device.period.end)) {
+        last = std::max(last, std::min(events->second.end, device.period.end));
+    }
+    return last;
+}
+
 void add_readings(Digest& digest, const Archive& archive, const Selection& selection,
                   const std::map<std::string, Period>& heard) {
     std::map<const Series*, SeriesDigester> digesters;
@@ -157,16 +171,7 @@ void add_readings(Digest& digest, const Archive& archive, const Selection& selec
 
     for (DeviceDigest& device : digest.devices) {
         if (device.device.has_left) {
-            device.period.end = device.period.begin;
-            for (const auto& [series, end] : ends) {
-                device.period.end =
-                    series->device == device.device.name ? std::max(device.period.end, end) : device.period.end;
-            }
-            // While it still had events, it was in the settings, and its silence is a gap.
-            const auto events = heard.find(device.device.name);
-            if (events != heard.end() && (device.period.length() > 0s || events->second.begin < digest.period.end)) {
-                device.period.end = std::max(device.period.end, std::min(events->second.end, digest.period.end));
-            }
+            device.period.end = end_of_watch(device, ends, heard);
         }
         for (const Series& series : archive.series()) {
             if (series.device == device.device.name && digesters.at(&series).belongs_in_report(device.device)) {
