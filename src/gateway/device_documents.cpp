@@ -194,7 +194,7 @@ void DeviceDocuments::publish(Topic topic, std::span<const StandingAlarm> standi
 }
 
 // Until the state has been read afresh, "online" would make the old one look live.
-bool DeviceDocuments::awaits_state() {
+bool DeviceDocuments::awaits_state() const {
     const auto is_in_state = [](const Point& point) { return point.topic() == Topic::state; };
     return !state_is_fresh_ && std::ranges::any_of(identified_.profile->points, is_in_state);
 }

@@ -52,7 +52,7 @@ private:
     Alarms present_alarms(std::span<const StandingAlarm> standing);
     void take_values(Topic topic, Values values);
     void publish(Topic topic, std::span<const StandingAlarm> standing, Instant now);
-    bool awaits_state();
+    bool awaits_state() const;
     void publish_info();
     void retain(const std::string& topic, std::string payload);
     void retain_if_changed(std::string_view leaf, std::string payload, std::size_t& last_hash);

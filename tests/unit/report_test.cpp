@@ -28,7 +28,7 @@ protected:
         site.unit(1).switch_to(meanwhile, false);
     }
 
-    Digest digest(Duration from = 0s) {
+    Digest digest(Duration from = 0s) const {
         const auto second = [](WallTime time) { return std::chrono::floor<std::chrono::seconds>(time); };
         const Archive archive = open_archive(site.settings.journal.file, site.settings);
         const Period period{second(noon().wall) + from / 1s * 1s, second(site.now.wall)};
@@ -36,7 +36,7 @@ protected:
     }
 
     // Each table row or paragraph, with | between its cells.
-    std::vector<std::string> lines(const char* language = "en") {
+    std::vector<std::string> lines(const char* language = "en") const {
         std::ostringstream page;
         write_report(digest(), {.name = "North plant", .language = language}, "", page);
         std::string text = std::regex_replace(page.str(), std::regex{"</td><td[^>]*>"}, "|");
