@@ -116,7 +116,10 @@ Response Transfer::fetch(const HttpRequest& request) {
     }
     const TextList list = list_of(headers);
     curl_easy_setopt(handle_.get(), CURLOPT_HTTPHEADER, list.get());
-    return perform();
+    Response response = perform();
+    // The status stands even if the server then hangs up rudely. Otherwise it would get the message again and again.
+    response.error = response.status >= 200 ? "" : response.error;
+    return response;
 }
 
 Response Transfer::send(const Mail& mail) {
