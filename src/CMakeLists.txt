@@ -33,9 +33,9 @@ pego_library(transfer USES support LINKS CURL::libcurl)
 pego_library(http USES support LINKS PkgConfig::libmicrohttpd)
 
 pego_library(profile USES support tomlfile modbus)
-pego_library(language USES support tomlfile)
-pego_library(config USES support tomlfile modbus mqtt profile language)
 pego_library(domain USES support modbus profile)
+pego_library(language USES support tomlfile domain)
+pego_library(config USES support tomlfile modbus mqtt profile domain language)
 pego_library(interface USES support mqtt domain)
 
 pego_library(engine/polling USES support modbus profile config domain)
@@ -43,7 +43,7 @@ pego_library(engine/commands USES support modbus profile config domain engine/po
 pego_library(engine USES support modbus domain engine/polling engine/commands)
 pego_library(events USES support profile config domain interface)
 pego_library(journal USES support config domain events LINKS SQLite::SQLite3)
-pego_library(report USES support profile language config interface journal)
+pego_library(report USES support profile domain language config interface journal)
 pego_library(homeassistant USES support config domain interface)
 pego_library(gateway USES support modbus mqtt profile config domain interface engine events journal homeassistant)
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "domain/limit_key.hpp"
+
 namespace pego {
 
 const Point* measurement_of(const LimitSettings& limit, const Profile& profile) {
@@ -32,9 +34,9 @@ std::vector<LimitAlarm> limit_alarms(const DeviceSettings& device, const Profile
             if (!measurement || !threshold) {
                 continue;
             }
-            const char* side = is_upper ? "above" : "below";
-            Point alarm{.key = fmt::format("{}_{}_limit", measurement->key, side),
-                        .name = fmt::format("{} {} limit", measurement->name, side),
+            const LimitKey key{measurement->key, is_upper};
+            Point alarm{.key = key.text(),
+                        .name = fmt::format("{} {} limit", measurement->name, key.side()),
                         .role = Role::alarm,
                         .type = PointType::boolean,
                         .severity = limit.severity};

@@ -1,6 +1,7 @@
 #include "events/alarm_tracker.hpp"
 
 #include "config/limits.hpp"
+#include "domain/limit_key.hpp"
 #include "support/text.hpp"
 
 namespace pego {
@@ -107,19 +108,18 @@ void AlarmTracker::keep_only_those_of(const Profile& profile, const Now& now) {
     const std::vector<Point> sites = site_alarms(book_->device(), profile);
     for (const StandingAlarm& alarm : std::vector{book_->memory().alarms}) {
         if (!profile.point(alarm.key) && std::ranges::find(sites, alarm.key, &Point::key) == sites.end()) {
-            clear(alarm, now, alarm.key.ends_with("_limit") ? "limit_removed" : "");
+            clear(alarm, now, LimitKey::parse(alarm.key) ? "limit_removed" : "");
         }
     }
 }
 
 void AlarmTracker::keep_only_those_with_a_limit(const Now& now) {
     for (const StandingAlarm& alarm : std::vector{book_->memory().alarms}) {
-        const bool is_upper = alarm.key.ends_with("_above_limit");
+        const auto key = LimitKey::parse(alarm.key);
         const auto may_raise_it = [&](const LimitSettings& limit) {
-            return (is_upper ? limit.high : limit.low) && alarm.key.starts_with(lowercase(limit.point));
+            return (key->is_upper ? limit.high : limit.low) && key->measurement.starts_with(limit.point);
         };
-        if (alarm.code.empty() && (is_upper || alarm.key.ends_with("_below_limit")) &&
-            std::ranges::none_of(book_->device().limits, may_raise_it)) {
+        if (key && alarm.code.empty() && std::ranges::none_of(book_->device().limits, may_raise_it)) {
             clear(alarm, now, "limit_removed");
         }
     }

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "domain/limit_key.hpp"
+
 namespace pego {
 namespace {
 
@@ -65,7 +67,7 @@ void LimitWatch::tell_changed_limits(const Now& now) {
     for (const auto& [key, threshold] : present) {
         const Value old = earlier[key];
         // A limit that comes or goes is one change, not three.
-        const bool is_news = key.ends_with("_limit") || (is_known(old) && is_known(threshold));
+        const bool is_news = LimitKey::parse(key) || (is_known(old) && is_known(threshold));
         if (knows_earlier_limits_ && is_news && old != threshold) {
             const auto shown = [](const Value& value) { return is_known(value) ? to_text(value) : "none"; };
             book_->emit({.type = EventType::limit_changed,

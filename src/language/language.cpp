@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "domain/limit_key.hpp"
 #include "support/error.hpp"
 #include "support/text.hpp"
 #include "tomlfile/toml_parser.hpp"
@@ -61,11 +62,9 @@ std::string Language::text_or(const std::string& key, const std::string& fallbac
 }
 
 std::string Language::point(std::string_view key, const std::string& english) const {
-    for (const std::string_view side : {"above_limit", "below_limit"}) {
-        if (key.ends_with(side) && key.size() > side.size()) {
-            const auto name = texts_.find(fmt::format("points.{}", key.substr(0, key.size() - side.size() - 1)));
-            return name == texts_.end() ? english : (*this)(fmt::format("common.{}", side), {{"name", name->second}});
-        }
+    if (const auto limit = LimitKey::parse(key)) {
+        const std::string name = point(limit->measurement, "");
+        return name.empty() ? english : (*this)(fmt::format("common.{}_limit", limit->side()), {{"name", name}});
     }
     return text_or(fmt::format("points.{}", key), english);
 }

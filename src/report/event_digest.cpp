@@ -1,4 +1,5 @@
 // What the events add to a report.
+#include "domain/limit_key.hpp"
 #include "report/digest.hpp"
 #include "report/excursions.hpp"
 
@@ -69,8 +70,8 @@ private:
     }
 
     std::string measurement_behind(const std::string& key) const {
-        if (key.ends_with("_above_limit") || key.ends_with("_below_limit")) {
-            return key.substr(0, key.size() - std::string_view{"_above_limit"}.size());
+        if (const auto limit = LimitKey::parse(key)) {
+            return limit->measurement;
         }
         const Profile* profile = device_->device.profile;
         const TemperatureAlarm usual{"room_temperature", "", "", "low_temperature", "high_temperature"};

@@ -1,6 +1,7 @@
 // The pages of one room.
 #include <fmt/format.h>
 
+#include "domain/limit_key.hpp"
 #include "report/chart.hpp"
 #include "report/html.hpp"
 #include "support/text.hpp"
@@ -247,12 +248,14 @@ private:
 
     // Of "room_temperature_above_limit", or the same with "_delay" or "_severity".
     std::string limit_name(const std::string& key) const {
-        const std::size_t end = key.rfind("_limit");
-        const std::string name =
-            language_(key.substr(0, end).ends_with("above") ? "report.upper_limit" : "report.lower_limit",
-                      {{"name", point_name(key.substr(0, key.rfind('_', end - 1)))}});
-        return key.ends_with("_limit") ? name
-                                       : language_("report" + key.substr(end).replace(0, 1, "."), {{"limit", name}});
+        const std::size_t end = LimitKey::parse(key) ? key.size() : key.rfind('_');
+        const auto limit = LimitKey::parse(key.substr(0, end));
+        if (!limit) {
+            return key;
+        }
+        const std::string name = language_(limit->is_upper ? "report.upper_limit" : "report.lower_limit",
+                                           {{"name", point_name(limit->measurement)}});
+        return end == key.size() ? name : language_("report.limit" + key.substr(end), {{"limit", name}});
     }
 
     void add_changes() {

@@ -1,3 +1,4 @@
+#include "domain/limit_key.hpp"
 #include "site.hpp"
 
 namespace pego::test {
@@ -229,6 +230,17 @@ TEST(NoReading, IsRaisedOnlyForANullThatNothingExplains) {
     site.run_for(5min);
     for (int address = 1; address <= 5; ++address) {
         EXPECT_EQ(site.retained(std::to_string(address) + "/alarms")["no_reading"], address == 1) << address;
+    }
+}
+
+TEST(LimitKey, IsReadBackAndToldFromAControllersOwnLimits) {
+    for (const char* text : {"room_temperature_above_limit", "input_2_below_limit"}) {
+        EXPECT_EQ(LimitKey::parse(text).value().text(), text);
+    }
+    EXPECT_EQ(LimitKey::parse("input_2_below_limit").value().measurement, "input_2");
+    EXPECT_FALSE(LimitKey::parse("input_2_below_limit").value().is_upper);
+    for (const char* text : {"high_alarm_limit", "room_temperature_above_limit_delay", "above_limit", ""}) {
+        EXPECT_FALSE(LimitKey::parse(text)) << text;
     }
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "domain/limit_key.hpp"
 #include "support/text.hpp"
 
 namespace pego::notify {
@@ -20,10 +21,10 @@ bool go_together(const Item& a, const Item& b) {
 
 // The one that an alarm is about, or else the room's first.
 const PointInfo* measurement_for(const Subject& subject, const DeviceInfo& info) {
+    const auto limit = LimitKey::parse(subject.key);
     const PointInfo* first = nullptr;
     for (const auto& point : info.points) {
-        if (point->role == "measurement" &&
-            (subject.key == point->key + "_above_limit" || subject.key == point->key + "_below_limit")) {
+        if (point->role == "measurement" && limit && limit->measurement == point->key) {
             return point.get();
         }
         first =

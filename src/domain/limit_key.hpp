@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace pego {
+
+// The key of the alarm that one side of a site's limit raises, such as "room_temperature_above_limit".
+struct LimitKey {
+    std::string measurement;
+    bool is_upper;
+
+    // Nothing for any other key.
+    static std::optional<LimitKey> parse(std::string_view key) {
+        for (const bool upper : {true, false}) {
+            if (const std::string ending = LimitKey{"", upper}.text(); key.ends_with(ending)) {
+                return LimitKey{std::string{key.substr(0, key.size() - ending.size())}, upper};
+            }
+        }
+        return std::nullopt;
+    }
+
+    const char* side() const { return is_upper ? "above" : "below"; }
+    std::string text() const { return measurement + "_" + side() + "_limit"; }
+};
+
+}  // namespace pego
