@@ -6,6 +6,7 @@
 #include "app/subcommands.hpp"
 #include "cli/terminal.hpp"
 #include "config/credentials.hpp"
+#include "config/service_access.hpp"
 #include "config/settings_reader.hpp"
 #include "engine/polling/read_plan.hpp"
 #include "support/error.hpp"
@@ -109,8 +110,9 @@ std::vector<std::string> limit_advice(const Settings& settings) {
     return advice;
 }
 
-std::vector<std::string> all_advice(const Settings& settings) {
-    std::vector<std::string> advice = limit_advice(settings);
+std::vector<std::string> all_advice(const Settings& settings, const std::string& path) {
+    std::vector<std::string> advice = advice_on_file_access(settings, path);
+    std::ranges::move(limit_advice(settings), std::back_inserter(advice));
     if (const std::string unheard = advice_on_recipients(settings); !unheard.empty()) {
         advice.push_back(unheard);
     }
@@ -150,7 +152,7 @@ ExitCode run(const CheckOptions& options) {
         if (options.json) {
             std::cout << dump({{"ok", true},
                                {"errors", Json::array()},
-                               {"warnings", all_advice(settings)},
+                               {"warnings", all_advice(settings, options.config)},
                                {"buses", forecasts_json(settings)}},
                               2)
                       << '\n';
@@ -159,7 +161,7 @@ ExitCode run(const CheckOptions& options) {
             if (!settings.buses.empty()) {
                 print_forecasts(settings);
             }
-            for (const std::string& advice : all_advice(settings)) {
+            for (const std::string& advice : all_advice(settings, options.config)) {
                 std::cout << paint("Warning: ", Ink::yellow) << advice << '\n';
             }
         }

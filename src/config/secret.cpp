@@ -1,10 +1,6 @@
 #include "config/secret.hpp"
 
 #include <fmt/format.h>
-#include <pwd.h>
-#include <spdlog/spdlog.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "support/environment.hpp"
 #include "support/error.hpp"
@@ -13,21 +9,6 @@
 
 namespace pego {
 namespace {
-
-// Root can read anything, so a check with sudo would pass where the service then fails.
-void warn_if_hidden_from_service(const Secret& secret) {
-    const passwd* service =
-        ::geteuid() == 0 && secret.place.starts_with("/etc/pego2mqtt/") ? ::getpwnam("pego2mqtt") : nullptr;
-    struct stat file{};
-    if (!service || ::stat(secret.text.c_str(), &file) != 0) {
-        return;
-    }
-    const bool is_in_its_group = file.st_gid == service->pw_gid && (file.st_mode & S_IRGRP) != 0;
-    if (!is_in_its_group && (file.st_mode & S_IROTH) == 0) {
-        spdlog::warn("{0}: the service cannot read this file. Run: sudo chgrp pego2mqtt {1} && sudo chmod 640 {1}",
-                     secret.place, secret.text);
-    }
-}
 
 // The secret itself may have been put where its name belongs.
 std::string name_of_source(const Secret& secret) {
@@ -38,7 +19,7 @@ std::string name_of_source(const Secret& secret) {
 
 std::string text_behind(const Secret& secret) {
     switch (secret.source) {
-        case Secret::Source::file: warn_if_hidden_from_service(secret); return read_text_file(secret.text);
+        case Secret::Source::file: return read_text_file(secret.text);
         case Secret::Source::environment: return environment(secret.text.c_str());
         case Secret::Source::credential: {
             const std::filesystem::path folder = environment("CREDENTIALS_DIRECTORY");

@@ -4,6 +4,7 @@
 #include <iostream>
 
 #include "config/credentials.hpp"
+#include "config/service_access.hpp"
 #include "config/settings_reader.hpp"
 #include "notify/notifier.hpp"
 #include "program/logging.hpp"
@@ -60,6 +61,9 @@ ExitCode run(const CompanionOptions& options) {
     }
     prepare_libraries();
     if (options.test) {
+        for (const std::string& advice : advice_on_file_access(settings, options.config)) {
+            spdlog::warn("{}", advice);
+        }
         return send_tests(settings, accounts);
     }
     settings.mqtt = with_credentials(settings.mqtt);

@@ -107,7 +107,9 @@ std::string decode_text(std::string_view bytes, const std::string& file_name) {
 
 std::string read_text_file(const std::filesystem::path& path) {
     const auto unreadable = [&] {
-        return InputError{fmt::format("{}: cannot read the file: {}.", path.string(), system_message(errno))};
+        return InputError{
+            fmt::format("{}: cannot read the file: {}.{}", path.string(), system_message(errno),
+                        errno == EACCES ? " Use sudo; for a service, `sudo pego2mqtt check` says what to do." : "")};
     };
     const Descriptor file{::open(path.c_str(), O_RDONLY | O_CLOEXEC)};
     if (!file) {

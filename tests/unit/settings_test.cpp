@@ -1,3 +1,7 @@
+#include <unistd.h>
+
+#include "config/credentials.hpp"
+#include "config/service_access.hpp"
 #include "config/settings_reader.hpp"
 #include "fixtures.hpp"
 #include "tomlfile/text_file.hpp"
@@ -130,6 +134,37 @@ TEST(Settings, TwoBaseTopicsShareNeitherClientIdNorJournal) {
     const Settings underscore = settings_from(settings_with("", "[mqtt]\nbase_topic = \"pego__a\""));
     EXPECT_NE(slash.mqtt.client_id, underscore.mqtt.client_id);
     EXPECT_NE(slash.journal.file, underscore.journal.file);
+}
+
+TEST(ServiceAccess, EveryFileThatTheServicesCouldNotReadIsNamed) {
+    const TemporaryFolder folder;
+    const std::string gateway = "[mqtt]\npassword_file = 'broker'\n" + settings_with("");
+    const std::string page = "[web]\npassword_file = 'page'\ncert_file = 'tls/a.crt'\nkey_file = 'tls/a.key'\n";
+    const std::string phone = "[[notify.to]]\nkind = 'ntfy'\ntopic_file = 'topic'\n";
+    const auto set_mode = [&](const char* name, unsigned mode) {
+        permissions(folder.path() / name, static_cast<std::filesystem::perms>(mode));
+    };
+    const auto advice = [&](const std::string& text, gid_t group = ::getgid()) {
+        const auto file = folder.write("site.toml", text);
+        set_mode("site.toml", 0644);
+        return files_hidden_from({::getuid(), group}, read_settings(file), file);
+    };
+    create_directory(folder.path() / "tls");
+    set_mode(".", 0755);
+    set_mode("tls", 0750);
+    for (const char* name : {"broker", "page", "topic", "tls/a.crt", "tls/a.key"}) {
+        folder.write(name, "secret");
+        set_mode(name, 0640);
+    }
+    EXPECT_THAT(advice(gateway + page + phone), IsEmpty());
+    EXPECT_THAT(advice(gateway + page + phone, ::getgid() + 1),
+                ElementsAre(HasSubstr("/broker. Run: sudo chgrp pego2mqtt"), HasSubstr("/page."),
+                            HasSubstr("tls is closed"), HasSubstr("tls is closed"), HasSubstr("/topic.")));
+
+    // The gateway may own its password, but the notifier has another user.
+    set_mode("broker", 0600);
+    EXPECT_THAT(advice(gateway), IsEmpty());
+    EXPECT_THAT(advice(gateway + phone), ElementsAre(HasSubstr("/broker.")));
 }
 
 }  // namespace
