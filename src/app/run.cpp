@@ -1,6 +1,5 @@
 #include <spdlog/spdlog.h>
 
-#include <csignal>
 #include <cstdio>
 #include <cstdlib>
 #include <new>
@@ -32,9 +31,7 @@ ExitCode run(const RunOptions& options) {
     }
     settings.mqtt = with_credentials(settings.mqtt);
     use_log_level_from_settings(settings.log_level);
-    // A closed connection or a file at its size limit is an error to handle, not a reason to die.
-    std::signal(SIGPIPE, SIG_IGN);
-    std::signal(SIGXFSZ, SIG_IGN);
+    survive_failed_writes();
     std::set_new_handler(end_for_lack_of_memory);
     prepare_mqtt_library();
     const StopSignals signals;

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
-#include <csignal>
 #include <iostream>
 
 #include "app/subcommands.hpp"
@@ -82,7 +81,7 @@ private:
 ExitCode run(const WatchOptions& options) {
     const Instant end = end_of(options);
     const MqttSettings mqtt = broker_to_watch(options);
-    std::signal(SIGPIPE, SIG_IGN);
+    survive_failed_writes();
     prepare_mqtt_library();
     const StopSignals signals;
     Observer observer{mqtt, {mqtt.base_topic}};

@@ -35,9 +35,8 @@ MqttSettings with_credentials(MqttSettings mqtt) {
     }
     // Paho reports every TLS failure alike, so an unreadable file is caught here, where it can be named.
     for (const auto& file : {mqtt.ca_file, mqtt.cert_file, mqtt.key_file}) {
-        if (!file.empty() && read_text_file(file).find("-----BEGIN") == std::string::npos) {
-            throw InputError{file.string() +
-                             ": this is not a PEM file. It must hold a line that starts with -----BEGIN."};
+        if (!file.empty()) {
+            read_pem_file(file);
         }
     }
     return mqtt;

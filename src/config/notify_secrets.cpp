@@ -4,7 +4,6 @@
 #include "support/error.hpp"
 #include "support/tcp.hpp"
 #include "support/text.hpp"
-#include "tomlfile/text_file.hpp"
 
 namespace pego {
 namespace {
@@ -83,10 +82,7 @@ RecipientSecrets secrets_of(const RecipientSettings& recipient) {
             break;
     }
     if (!recipient.ca_file.empty()) {
-        const Secret file{Secret::Source::file, recipient.ca_file.string(), recipient.url.place + ", ca_file"};
-        file.reveal();
-        demand(read_text_file(recipient.ca_file).find("-----BEGIN") != std::string::npos, file,
-               "this is not a PEM file.");
+        read_pem_file(recipient.ca_file);
     }
     return secrets;
 }

@@ -4,7 +4,6 @@
 
 #include "config/section_readers.hpp"
 #include "language/language.hpp"
-#include "support/environment.hpp"
 #include "support/text.hpp"
 
 namespace pego {
@@ -212,9 +211,8 @@ std::filesystem::path ledger_directory(TomlTable table, const std::filesystem::p
         return chosen;
     }
     // A service may write only to its own folder, wherever the journal is.
-    const std::string systemd = environment("STATE_DIRECTORY");
-    return systemd.empty() ? settings.journal.file.parent_path()
-                           : std::filesystem::path{systemd.substr(0, systemd.find(':'))};
+    const std::filesystem::path own = service_state_directory();
+    return own.empty() ? settings.journal.file.parent_path() : own;
 }
 
 }  // namespace

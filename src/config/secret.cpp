@@ -58,6 +58,17 @@ std::string Secret::reveal() const {
     return line;
 }
 
+std::string read_pem_file(const std::filesystem::path& file, std::string_view label) {
+    std::string text = read_text_file(file);
+    // A key's label may begin with its algorithm.
+    if (text.find(label.empty() ? "-----BEGIN" : fmt::format("{}-----", label)) == std::string::npos) {
+        throw InputError{fmt::format("{}: this is not a PEM file{}. It must hold a line like -----BEGIN {}-----.",
+                                     file.string(), label.empty() ? "" : " with a " + lowercase(label),
+                                     label.empty() ? "CERTIFICATE" : label)};
+    }
+    return text;
+}
+
 Secret read_secret(TomlTable table, const std::string& key, const std::filesystem::path& settings) {
     using Source = Secret::Source;
     Secret secret;

@@ -24,6 +24,9 @@ struct Secret {
     std::string reveal() const;
 };
 
+// Throws InputError unless the file has a PEM block. With `label`, such as "CERTIFICATE", it must be one of that kind.
+std::string read_pem_file(const std::filesystem::path& file, std::string_view label = "");
+
 // From `key`, `key`_file, `key`_env or `key`_credential of `table`, which is in the file `settings`.
 Secret read_secret(TomlTable table, const std::string& key, const std::filesystem::path& settings);
 

@@ -20,6 +20,8 @@ bool needs_a_bus(TomlTable root);
 // The key `sites`: base topics, in which + may stand for a level.
 std::vector<std::string> read_sites(TomlTable table, const std::string& base_topic);
 
+// The folder that systemd has made for this service; empty outside one.
+std::filesystem::path service_state_directory();
 // Empty if the key is absent.
 std::filesystem::path read_path(TomlTable table, std::string_view key, const std::filesystem::path& folder);
 // The leading levels of a topic.

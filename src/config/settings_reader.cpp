@@ -14,8 +14,8 @@ namespace pego {
 namespace {
 
 std::filesystem::path default_state_directory() {
-    if (const std::string systemd = environment("STATE_DIRECTORY"); !systemd.empty()) {
-        return systemd.substr(0, systemd.find(':'));
+    if (auto own = service_state_directory(); !own.empty()) {
+        return own;
     }
     if (const std::filesystem::path xdg = environment("XDG_STATE_HOME"); xdg.is_absolute()) {
         return xdg / "pego2mqtt";
@@ -33,7 +33,7 @@ JournalSettings read_journal(TomlTable table, const std::filesystem::path& folde
     const std::filesystem::path directory = read_path(table, "directory", folder);
     // Named after the base topic, so that two gateways can share a directory.
     journal.file = (directory.empty() ? default_state_directory() : directory) / (slug(base_topic) + ".sqlite3");
-    journal.directory_is_chosen = !directory.empty() || !environment("STATE_DIRECTORY").empty();
+    journal.directory_is_chosen = !directory.empty() || !service_state_directory().empty();
     journal.interval = table.duration("interval", 1s, 1h).value_or(journal.interval);
     if (journal.interval % 1s != 0s || 1h % journal.interval != 0s) {
         table.reject("interval",
@@ -94,6 +94,11 @@ std::vector<std::string> read_sites(TomlTable table, const std::string& base_top
         }
     }
     return sites.empty() ? std::vector{base_topic} : sites;
+}
+
+std::filesystem::path service_state_directory() {
+    const std::string all = environment("STATE_DIRECTORY");
+    return all.substr(0, all.find(':'));
 }
 
 std::filesystem::path read_path(TomlTable table, std::string_view key, const std::filesystem::path& folder) {

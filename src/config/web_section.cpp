@@ -1,9 +1,7 @@
 #include <fmt/format.h>
 
 #include "config/section_readers.hpp"
-#include "support/error.hpp"
 #include "support/text.hpp"
-#include "tomlfile/text_file.hpp"
 
 namespace pego {
 namespace {
@@ -33,15 +31,6 @@ std::vector<std::string> read_hosts(TomlTable table) {
     return hosts;
 }
 
-std::string pem_in(const std::filesystem::path& file, std::string_view label) {
-    std::string text = file.empty() ? "" : read_text_file(file);
-    if (!file.empty() && text.find(fmt::format("{}-----", label)) == std::string::npos) {
-        throw InputError{fmt::format("{0}: this is no {1} in PEM. It must hold a line like -----BEGIN {2}-----.",
-                                     file.string(), lowercase(label), label)};
-    }
-    return text;
-}
-
 }  // namespace
 
 WebSettings read_web_section(TomlTable table, const std::filesystem::path& file, const std::string& base_topic) {
@@ -65,7 +54,11 @@ WebSettings read_web_section(TomlTable table, const std::filesystem::path& file,
 }
 
 WebSecrets secrets_of(const WebSettings& web) {
-    return {web.password.reveal(), pem_in(web.cert_file, "CERTIFICATE"), pem_in(web.key_file, "PRIVATE KEY")};
+    if (web.cert_file.empty()) {
+        return {web.password.reveal()};
+    }
+    return {web.password.reveal(), read_pem_file(web.cert_file, "CERTIFICATE"),
+            read_pem_file(web.key_file, "PRIVATE KEY")};
 }
 
 }  // namespace pego

@@ -37,6 +37,11 @@ int exit_code_of(const std::function<int()>& work) {
     }
 }
 
+void survive_failed_writes() {
+    std::signal(SIGPIPE, SIG_IGN);
+    std::signal(SIGXFSZ, SIG_IGN);
+}
+
 void hand_over_to(const std::string& name, const CompanionOptions& options) {
     const std::filesystem::path here = std::filesystem::read_symlink("/proc/self/exe").parent_path();
     const std::string file = "pego2mqtt-" + name;
@@ -59,9 +64,7 @@ int companion_main(int count, char** arguments, const std::function<ExitCode(con
             throw InputError{"Start this through pego2mqtt " PEGO_VERSION ". `pego2mqtt --help` shows how."};
         }
         start_logging(words[4]);
-        // A closed connection or a file at its size limit is an error to handle, not a reason to die.
-        std::signal(SIGPIPE, SIG_IGN);
-        std::signal(SIGXFSZ, SIG_IGN);
+        survive_failed_writes();
         return run({words[2], words[3], !words[5].empty()});
     });
 }

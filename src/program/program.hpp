@@ -16,6 +16,9 @@ enum ExitCode : int {
 // The body of a main(): prints what `work` throws, and gives the exit code for it.
 int exit_code_of(const std::function<int()>& work);
 
+// A closed connection or a file at its size limit is then an error to handle, not a reason to die.
+void survive_failed_writes();
+
 struct CompanionOptions {
     std::string config;
     std::string health_file;

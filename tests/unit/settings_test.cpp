@@ -167,5 +167,19 @@ TEST(ServiceAccess, EveryFileThatTheServicesCouldNotReadIsNamed) {
     EXPECT_THAT(advice(gateway + phone), ElementsAre(HasSubstr("/broker.")));
 }
 
+TEST(Credentials, EachFileThatIsNotPemIsNamed) {
+    const TemporaryFolder folder;
+    folder.write("binary.der", "0\x82");
+    folder.write("a.crt", "-----BEGIN CERTIFICATE-----\n");
+    const Settings settings = read_settings(folder.write("site.toml", R"(
+        mqtt = { url = "mqtts://broker", ca_file = "binary.der" }
+        notify.to = [{ kind = "ntfy", topic = "cold", ca_file = "binary.der" }]
+        web = { cert_file = "a.crt", key_file = "a.crt" })"));
+    const std::string mistakes = complaint([&] { check_credentials(settings); });
+    EXPECT_THAT(split(mistakes, '\n'), ElementsAre(HasSubstr("binary.der: this is not a PEM file."),
+                                                   HasSubstr("binary.der: this is not a PEM file."),
+                                                   HasSubstr("a.crt: this is not a PEM file with a private key.")));
+}
+
 }  // namespace
 }  // namespace pego::test
