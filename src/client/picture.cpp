@@ -62,22 +62,22 @@ bool SitePicture::is_live(const DevicePicture& device) const {
     return availability == Availability::online && device.availability == Availability::online;
 }
 
+const DeviceIdentity* SitePicture::listed(const std::string& device) const {
+    if (!info) {
+        return nullptr;
+    }
+    const auto found =
+        std::ranges::find_if(info->devices, [&](const auto& each) { return each.identity.name == device; });
+    return found == info->devices.end() ? nullptr : &found->identity;
+}
+
 std::string SitePicture::label_of(const std::string& device) const {
     if (const auto& own = devices.at(device).info; own && !own->identity.label.empty()) {
         return own->identity.label;
     }
     // A device that has never answered has no info of its own.
-    for (std::size_t i = 0; info && i < info->devices.size(); ++i) {
-        if (const DeviceIdentity& listed = info->devices[i].identity; listed.name == device && !listed.label.empty()) {
-            return listed.label;
-        }
-    }
-    return device;
-}
-
-bool SitePicture::lists(const std::string& device) const {
-    return !info ||
-           std::ranges::any_of(info->devices, [&](const ListedDevice& each) { return each.identity.name == device; });
+    const DeviceIdentity* identity = listed(device);
+    return identity && !identity->label.empty() ? identity->label : device;
 }
 
 bool covers(std::string_view filter, std::string_view site) {
@@ -130,6 +130,11 @@ std::optional<News> Picture::absorb(Message message, Instant now) {
     return news;
 }
 
+Availability Picture::Hearsay::verdict(const SitePicture& site, Instant now) const {
+    return availability == Availability::online && is_silent(site, now - last_heard) ? Availability::offline
+                                                                                     : availability;
+}
+
 void Picture::absorb_bridge(const News& news, const Message& message, Instant now) {
     SitePicture& site = sites_[news.site];
     Hearsay& gateway = gateways_[news.site];
@@ -143,8 +148,7 @@ void Picture::absorb_bridge(const News& news, const Message& message, Instant no
         // What the broker merely repeats is no sign of life.
         const bool is_repeated = message.retained && gateway.availability == Availability::online;
         gateway = {availability_in(message.payload), is_repeated ? gateway.last_heard : now};
-        site.availability =
-            is_repeated && is_silent(site, now - gateway.last_heard) ? Availability::offline : gateway.availability;
+        site.availability = gateway.verdict(site, now);
     } else if (news.leaf == "info") {
         site.info = parse_bridge_info(message.payload);
         std::erase_if(site.devices, [&](const auto& each) {
@@ -157,7 +161,7 @@ void Picture::absorb_bridge(const News& news, const Message& message, Instant no
         const auto earlier = std::exchange(site.stats, parse_bridge_stats(message.payload));
         if (site.stats && !message.retained) {
             gateway.last_heard = now;
-            site.availability = gateway.availability;
+            site.availability = gateway.verdict(site, now);
         }
         if (earlier && site.stats && !message.retained) {
             correct_availabilities(site, *earlier, *site.stats);
@@ -192,7 +196,7 @@ void Picture::absorb_device(const News& news, std::string payload) {
         device.cleared = cleared_in(JsonFields{json});
     }
     if (is_deletion && device.availability == Availability::unknown && !device.info && !device.alarms &&
-        device.state_payload.empty() && !(site.info && site.lists(news.device))) {
+        device.state_payload.empty() && !site.listed(news.device)) {
         site.devices.erase(news.device);
     }
 }
@@ -229,8 +233,8 @@ void Picture::notice_silence(const Now& clocks) {
         if (!is_connected_ && !is_silent(site, now - pause - gateway.last_heard)) {
             gateway.last_heard += pause;
         } else if (site.availability != Availability::unknown && gateway.availability == Availability::online) {
-            const bool is_gone = is_silent(site, now - gateway.last_heard) || has_only_old_news(site, clocks.wall);
-            site.availability = is_gone ? Availability::offline : Availability::online;
+            site.availability =
+                has_only_old_news(site, clocks.wall) ? Availability::offline : gateway.verdict(site, now);
         }
     }
 }

@@ -36,8 +36,10 @@ struct SitePicture {
     std::map<std::string, DevicePicture> devices;  // by name
 
     bool is_live(const DevicePicture& device) const;
+    // As bridge/info has it, or null.
+    const DeviceIdentity* listed(const std::string& device) const;
     // False for what a device that has left the settings still has on the broker.
-    bool lists(const std::string& device) const;
+    bool lists(const std::string& device) const { return !info || listed(device); }
     std::string label_of(const std::string& device) const;
 };
 
@@ -68,13 +70,17 @@ public:
     std::optional<News> absorb(Message message, Instant now);
     // Without a connection, values stay but nothing is live.
     void set_connected(bool connected);
-    // A broker that was restarted may go on saying "online" for a gateway that died meanwhile. Call it every second.
+    // A broker that was restarted may go on saying "online" for a gateway that died meanwhile. Call it at least once a
+    // second.
     void notice_silence(const Now& clocks);
 
 private:
     struct Hearsay {
         Availability availability = Availability::unknown;
         Instant last_heard;
+
+        // What the broker says, unless the gateway has been silent for too long.
+        Availability verdict(const SitePicture& site, Instant now) const;
     };
     struct ByKey {
         bool operator()(const std::shared_ptr<const PointInfo>& a, const std::shared_ptr<const PointInfo>& b) const {

@@ -30,6 +30,7 @@ public:
 
     // The text with each {name} replaced.
     std::string operator()(std::string_view key, Arguments arguments = {}) const;
+    std::string text_or(const std::string& key, const std::string& fallback) const;
 
     // `english` is the profile's own name, which stands where the catalogue has none.
     std::string point(std::string_view key, const std::string& english) const;
@@ -45,7 +46,6 @@ public:
     std::string time(std::chrono::sys_seconds time, std::string_view format) const;
 
 private:
-    std::string text_or(const std::string& key, const std::string& fallback) const;
     std::string with_decimal_mark(std::string digits) const;
 
     std::string code_;

@@ -13,15 +13,6 @@ Json figures_of(const Stats& stats, const Language& language) {
             {"exceptions", stats.counters.exceptions}};
 }
 
-DeviceIdentity listed_identity(const SitePicture& site, const std::string& name) {
-    for (std::size_t i = 0; site.info && i < site.info->devices.size(); ++i) {
-        if (site.info->devices[i].identity.name == name) {
-            return site.info->devices[i].identity;
-        }
-    }
-    return {name, name};
-}
-
 }  // namespace
 
 Json line_view(const SitePicture& site, const Language& language) {
@@ -30,7 +21,8 @@ Json line_view(const SitePicture& site, const Language& language) {
     for (const BusStats& bus : stats.buses) {
         Json devices = Json::array();
         for (const DeviceStats& device : bus.devices) {
-            devices.push_back({{"identity", json_of(listed_identity(site, device.name))},
+            const DeviceIdentity* listed = site.listed(device.name);
+            devices.push_back({{"identity", json_of(listed ? *listed : DeviceIdentity{device.name, device.name})},
                                {"online", device.online},
                                {"figures", figures_of(device, language)}});
         }

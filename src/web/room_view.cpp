@@ -49,7 +49,7 @@ Json room_view(const Room& room, const Language& language) {
     }
     Json warnings = Json::array();
     for (const Warning& warning : room.info().warnings) {
-        warnings.push_back(text_or("web_warnings." + warning.key, warning.text, language));
+        warnings.push_back(language.text_or("web_warnings." + warning.key, warning.text));
     }
     if (!room.info().identity.error.empty()) {
         warnings.push_back(room.info().identity.error);

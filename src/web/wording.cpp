@@ -48,10 +48,6 @@ std::string time_text(WallTime time, const Language& language) {
     return language.time(std::chrono::floor<std::chrono::seconds>(time), "day_and_hour");
 }
 
-std::string text_or(const std::string& key, const std::string& fallback, const Language& language) {
-    return language.texts().contains(key) ? language(key) : fallback;
-}
-
 std::string event_text(const EventPayload& event, const Profile* profile, const Language& language) {
     std::string key = "web_events." + name_of(event.type);
     if (event.type == EventType::standby_changed) {
@@ -66,7 +62,7 @@ std::string event_text(const EventPayload& event, const Profile* profile, const 
     const std::string text = language(key, {{"name", subject_of(event, point, language)},
                                             {"old", language.value(event.old_value)},
                                             {"new", language.value(event.value)},
-                                            {"source", text_or("common.by_" + event.source, event.source, language)}});
+                                            {"source", language.text_or("common.by_" + event.source, event.source)}});
     return event.duration > 0s ? fmt::format("{}, {}", text, language.duration(*event.duration)) : text;
 }
 

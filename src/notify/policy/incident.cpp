@@ -31,6 +31,11 @@ std::optional<Trouble> trouble_named(std::string_view name) {
     return found == all_traits.end() ? std::nullopt : std::optional{static_cast<Trouble>(found - all_traits.begin())};
 }
 
+bool Incident::is_heard_of() const {
+    return std::ranges::any_of(
+        told, [this](const Told& each) { return each.may_have_heard || each.occurrence == occurrence; });
+}
+
 Incident* Ledger::find(const Subject& subject) {
     const auto found = incidents.find(subject);
     return found == incidents.end() ? nullptr : &found->second;
@@ -85,9 +90,7 @@ void Ledger::follow(const Subject& subject, bool is_so, const std::string& text,
 void Ledger::take_back(Incident& incident, const Now& now) {
     const WallTime earlier_until = incident.until;
     end(incident, now);
-    if (std::ranges::none_of(incident.told, [&](const Told& told) {
-            return told.may_have_heard || told.occurrence == incident.occurrence;
-        })) {
+    if (!incident.is_heard_of()) {
         // Somebody may still be owed the occurrence before.
         --incident.occurrence;
         incident.since = incident.earlier_since;

@@ -84,6 +84,8 @@ struct Incident {
 
     // A flapping alarm stands in its pauses too.
     bool stands() const { return is_raised || flaps_since; }
+    // Whether word of this occurrence has gone, or may have, to anybody.
+    bool is_heard_of() const;
 };
 
 // What one button may acknowledge.

@@ -212,12 +212,8 @@ void SiteWatch::withdraw_what_follows_from(const Subject& outage, const Now& now
     for (auto& [subject, incident] : ledger_->incidents) {
         const bool follows = traits_of(subject.trouble).is_outage && subject.trouble > outage.trouble &&
                              (outage.site.empty() || outage.site == subject.site);
-        const auto is_told = [&](const Told& told) {
-            return told.may_have_heard || told.occurrence == incident.occurrence;
-        };
         const bool is_fresh = now.instant - incident.began <= same_cause;
-        if (follows && incident.is_raised && is_fresh && std::ranges::none_of(incident.told, is_told) &&
-            excused_.insert(subject).second) {
+        if (follows && incident.is_raised && is_fresh && !incident.is_heard_of() && excused_.insert(subject).second) {
             ledger_->take_back(incident, now);
         }
     }
