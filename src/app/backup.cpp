@@ -48,17 +48,41 @@ std::filesystem::path file_for(const DeviceSettings& device, const std::filesyst
     return folder / (device.name + ".toml");
 }
 
-void prepare_folder(const std::filesystem::path& folder, const Settings& settings) {
+// Returns whether it had to be made.
+bool prepare_folder(const std::filesystem::path& folder, const Settings& settings) {
     if (folder == "-" || folder.extension() == ".toml") {
         throw InputError{"With --all, --output names a folder, which gets a file for each device."};
     }
     std::error_code error;
-    std::filesystem::create_directories(folder, error);
+    const bool is_new = std::filesystem::create_directories(folder, error);
     if (error) {
         throw InputError{fmt::format("The folder {} cannot be made: {}.", folder.string(), error.message())};
     }
     for (const DeviceSettings* device : settings.devices()) {
         require_new_file(file_for(*device, folder).string());
+    }
+    return is_new;
+}
+
+struct Tally {
+    std::vector<std::string> failed;
+    std::vector<std::string> incomplete;
+};
+
+void save_bus(const BusSettings& bus, const std::string& config, const std::string& folder, Tally& tally) {
+    bool port_works = true;
+    for (const DeviceSettings& device : bus.devices) {
+        try {
+            if (!port_works) {
+                tally.failed.push_back(device.name);
+            } else if (!save_backup({.config = config, .device = device.name}, file_for(device, folder).string())) {
+                tally.incomplete.push_back(device.name);
+            }
+        } catch (const std::runtime_error& error) {
+            std::cerr << fmt::format("{}: {}\n", device.name, error.what());
+            tally.failed.push_back(device.name);
+            port_works = dynamic_cast<const LineError*>(&error) == nullptr;
+        }
     }
 }
 
@@ -69,22 +93,21 @@ ExitCode save_site(const BackupOptions& options) {
     }
     const auto now = std::chrono::floor<std::chrono::seconds>(read_clocks().wall);
     const std::string folder = options.output.empty() ? format_in_zone(now, "backup-%Y-%m-%d") : options.output;
-    prepare_folder(folder, settings);
+    const bool is_new_folder = prepare_folder(folder, settings);
 
-    std::vector<std::string> failed;
-    std::vector<std::string> incomplete;
-    for (const DeviceSettings* device : settings.devices()) {
-        try {
-            if (!save_backup({.config = options.target.config, .device = device->name},
-                             file_for(*device, folder).string())) {
-                incomplete.push_back(device->name);
-            }
-        } catch (const std::runtime_error& error) {
-            std::cerr << fmt::format("{}: {}\n", device->name, error.what());
-            failed.push_back(device->name);
-        }
+    Tally tally;
+    for (const BusSettings& bus : settings.buses) {
+        save_bus(bus, options.target.config, folder, tally);
     }
+    const auto& [failed, incomplete] = tally;
     const std::size_t count = settings.devices().size();
+    if (failed.size() == count) {
+        // An empty folder with the day's name would pass for a backup.
+        if (std::error_code ignored; is_new_folder) {
+            std::filesystem::remove(folder, ignored);
+        }
+        throw std::runtime_error{"No device was saved."};
+    }
     std::cerr << fmt::format("Saved {} of {} device(s) in {}.{}{}\n", count - failed.size(), count, folder,
                              incomplete.empty() ? "" : " With gaps: " + join(incomplete) + ".",
                              failed.empty() ? "" : " Not saved: " + join(failed) + ".");
@@ -96,6 +119,11 @@ ExitCode save_site(const BackupOptions& options) {
 ExitCode run(const BackupOptions& options) {
     if (options.all) {
         return save_site(options);
+    }
+    if (options.target.device.empty() && options.target.line.port.empty()) {
+        throw InputError{
+            "Say what to save: --all for the whole site, --device NAME for one in the settings, or --port PORT "
+            "--address N."};
     }
     require_new_file(options.output);
     save_backup(options.target, options.output);

@@ -210,6 +210,16 @@ def test_backup_says_what_it_saved_and_what_it_could_not(site):
     assert "Saved 30 parameters and 6" in told and "auxiliary_relay_2_function, recirculation_duration" in told
 
 
+def test_backup_all_beside_the_daemon_says_so_once_and_leaves_no_folder(site, broker):
+    gateway = site.gateway(broker, site.simulator("1-3=ecp202").bus({"freezer": 1, "dairy": 2, "fish": 3}))
+    gateway.logs("fish: online")
+    folder = site.folder / "january"
+    complaint = pego2mqtt("backup", "--all", "--config", gateway.config, "--output", folder, code=1).stderr
+    assert complaint.count("is in use") == 1 and complaint.endswith("No device was saved.\n")
+    assert not folder.exists()
+    assert "--all for the whole site" in pego2mqtt("backup", code=2).stderr
+
+
 def test_backup_all_saves_every_bus_and_names_a_device_that_it_missed(site):
     north, south = site.scripted_line({1: ECP202, 3: TWM3}), site.scripted_line({1: NANO_4CK})
     config = site.settings(

@@ -95,8 +95,7 @@ std::optional<Identified> Identification::settle_model() {
     }
     if (!reported.empty() && reported != model_) {
         found_.problem = fmt::format(
-            "The settings say model = \"{}\", but the device is a {} ({}), so it is left "
-            "alone. Correct model or address.",
+            "The model is given as {}, but the device is a {} ({}), so it is left alone. Correct model or address.",
             model_, reported, code);
         return found_;
     }
