@@ -38,6 +38,24 @@ std::string cut(const std::string& text, std::size_t width, bool keep_end) {
            text.substr(offset_of_character(text, width_of(text) - end));
 }
 
+// Without its middle, unless that is all that tells it from another of `names`: then the part where they differ.
+std::string cut_name(const std::string& name, std::size_t width, const std::vector<std::string>& names) {
+    std::string usual = cut(name, width, true);
+    std::optional<std::size_t> shared;
+    for (const std::string& other : names) {
+        if (other != name && cut(other, width, true) == usual) {
+            const std::string common{name.begin(), std::ranges::mismatch(name, other).in1};
+            shared = std::max(shared.value_or(0), width_of(common));
+        }
+    }
+    if (!shared) {
+        return usual;
+    }
+    const std::size_t first = *shared - std::min(*shared, width / 2);
+    return first == 0 ? cut(name, width, false)
+                      : cut("…" + name.substr(offset_of_character(name, first)), width, false);
+}
+
 // A job in the background is stopped if it touches the terminal.
 bool has_the_keyboard() {
     const pid_t foreground = ::tcgetpgrp(STDIN_FILENO);
@@ -80,13 +98,17 @@ std::vector<std::size_t> Table::widths() const {
     return widest;
 }
 
-void Table::narrow(std::size_t column, std::size_t least, std::size_t width, bool keep_end) {
+void Table::narrow(std::size_t column, std::size_t least, std::size_t width, bool are_names) {
     const std::vector<std::size_t> present = widths();
     const std::size_t total = std::accumulate(present.begin(), present.end(), 2 * (present.size() - 1));
     const std::size_t excess = std::min(total - std::min(total, width), present.at(column));
+    const std::size_t room = std::max(least, present[column] - excess);
+    std::vector<std::string> texts;
+    std::ranges::transform(rows_, std::back_inserter(texts),
+                           [&](const auto& row) { return column < row.size() ? row[column].text : ""; });
     for (auto& row : rows_) {
         if (column < row.size()) {
-            row[column].text = cut(row[column].text, std::max(least, present[column] - excess), keep_end);
+            row[column].text = are_names ? cut_name(row[column].text, room, texts) : cut(row[column].text, room, false);
         }
     }
 }

@@ -37,8 +37,8 @@ public:
     explicit Table(const std::vector<std::string>& headings);
     void add(std::vector<Cell> row) { rows_.push_back(std::move(row)); }
     // Cuts the cells of `column`, but to no less than `least` characters, until the table is no wider than `width`.
-    // With `keep_end` the middle goes, since names often differ only at their end.
-    void narrow(std::size_t column, std::size_t least, std::size_t width, bool keep_end = false);
+    // Names keep what tells them apart.
+    void narrow(std::size_t column, std::size_t least, std::size_t width, bool are_names = false);
     std::string text() const;
 
 private:

@@ -80,6 +80,17 @@ def test_trouble_comes_first_and_fits_the_screen(site, broker, mqtt):
         assert all("unknown" in line for line in lines[4:-1])
 
 
+def test_labels_that_differ_only_in_their_middle_stay_apart(site, broker):
+    label = "Cella surgelati è del magazzino {}, banchina di carico e scarico dei fornitori"
+    places = ["nord 1", "nord 2", "sud"]
+    rooms = {f"room{n}": {"address": n, "label": label.format(place)} for n, place in enumerate(places, 1)}
+    site.gateway(broker, site.simulator("1-3=ecp202").bus(rooms))
+    with watching("--url", broker.url) as terminal:
+        for columns in (80, 50):
+            termios.tcsetwinsize(terminal.ours, (24, columns))
+            eventually(lambda: max(map(len, terminal.showing("°C", *places))) <= columns, "a narrow table")  # noqa: B023
+
+
 def test_a_wrong_base_topic_is_said(site, broker):
     watch = ["watch", "--url", broker.url, "--base-topic", "pgeo"]
     site.process(PROGRAM, *watch).logs("No gateway has been heard of at this base topic")
