@@ -4,6 +4,7 @@
 #include "config/service_access.hpp"
 #include "config/settings_reader.hpp"
 #include "fixtures.hpp"
+#include "support/text.hpp"
 #include "tomlfile/text_file.hpp"
 
 namespace pego::test {
