@@ -230,6 +230,34 @@ TEST(DuplicateGuard, AStrayAnswerBehindACopyIsNotAskedForWhileItsOwnCopyMayCome)
     EXPECT_EQ(guard.judge({1280, 3}, Words{{0, 0, 0}}, true, now, now), DuplicateGuard::Verdict::hold_off);
 }
 
+TEST(DuplicateGuard, TwoReadsThatAreTrulyEqualAreBelievedInTheEnd) {
+    DuplicateGuard guard{500ms};
+    Instant now = noon().instant;
+    const Words same{{0, 0, 0x80}};
+    int doubts = 0;
+    for (; doubts < 10; ++doubts, now += 5s) {
+        guard.judge({512, 3}, same, false, now, now);
+        if (guard.judge({1280, 3}, same, true, now + 1s, now + 1s) == DuplicateGuard::Verdict::believe) {
+            break;
+        }
+    }
+    EXPECT_EQ(doubts, 4);
+}
+
+TEST(DuplicateGuard, NewsJustBehindADoubtedReplyMayBeACopyOfOneThatWentUnseen) {
+    const auto verdict_after = [](Duration pause) {
+        DuplicateGuard guard{500ms};
+        const Instant now = noon().instant;
+        const Words probes{{1, 2, 3}};
+        guard.judge({256, 3}, probes, false, now, now);
+        guard.judge({1280, 3}, probes, true, now, now);
+        guard.overtaken();
+        return guard.judge({768, 3}, Words{{7, 8, 9}}, true, now + pause, now + pause);
+    };
+    EXPECT_EQ(verdict_after(100ms), DuplicateGuard::Verdict::ask_again);
+    EXPECT_EQ(verdict_after(1s), DuplicateGuard::Verdict::believe);
+}
+
 TEST(PassingRefusals, AtTheVeryStartDoNotHideTheMapForGood) {
     Rig rig{{"umidms03-rev18"}};
     refuse_for(rig, 30s, 3, reads(1, profile("umidms03-rev18").map_test->address));
