@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <array>
 #include <iostream>
-#include <numeric>
 
 #include "support/descriptor.hpp"
 #include "support/environment.hpp"
@@ -39,10 +38,13 @@ std::string cut(const std::string& text, std::size_t width, bool keep_end) {
 }
 
 // Without its middle, unless that is all that tells it from another of `names`: then the part where they differ.
-std::string cut_name(const std::string& name, std::size_t width, const std::vector<std::string>& names) {
+std::string cut_name(const std::string& name, std::size_t width, const std::vector<Table::Cell>& names) {
+    if (width_of(name) <= width) {
+        return name;
+    }
     std::string usual = cut(name, width, true);
     std::optional<std::size_t> shared;
-    for (const std::string& other : names) {
+    for (const auto& [other, ink] : names) {
         if (other != name && cut(other, width, true) == usual) {
             const std::string common{name.begin(), std::ranges::mismatch(name, other).in1};
             shared = std::max(shared.value_or(0), width_of(common));
@@ -82,44 +84,41 @@ std::string paint(const std::string& text, Ink ink) {
                : text;
 }
 
-Table::Table(const std::vector<std::string>& headings) : rows_(1) {
-    for (const std::string& heading : headings) {
-        rows_.front().push_back({heading, Ink::bold});
+Table::Table(const std::vector<std::string>& headings) : columns_(headings.size()) {
+    std::vector<Cell> row;
+    std::ranges::transform(headings, std::back_inserter(row),
+                           [](const std::string& each) { return Cell{each, Ink::bold}; });
+    add(std::move(row));
+}
+
+void Table::add(std::vector<Cell> row) {
+    row.resize(columns_.size());
+    for (std::size_t index = 0; index < row.size(); ++index) {
+        Column& column = columns_[index];
+        column.width = std::max(column.width, width_of(row[index].text));
+        column.cells.push_back(std::move(row[index]));
     }
 }
 
-std::vector<std::size_t> Table::widths() const {
-    std::vector<std::size_t> widest(rows_.front().size());
-    for (const auto& row : rows_) {
-        for (std::size_t column = 0; column < row.size(); ++column) {
-            widest.at(column) = std::max(widest.at(column), width_of(row[column].text));
-        }
+void Table::narrow(std::size_t column, std::size_t least, std::size_t width) {
+    std::size_t total = 2 * (columns_.size() - 1);
+    for (const Column& each : columns_) {
+        total += each.width;
     }
-    return widest;
-}
-
-void Table::narrow(std::size_t column, std::size_t least, std::size_t width, bool are_names) {
-    const std::vector<std::size_t> present = widths();
-    const std::size_t total = std::accumulate(present.begin(), present.end(), 2 * (present.size() - 1));
-    const std::size_t excess = std::min(total - std::min(total, width), present.at(column));
-    const std::size_t room = std::max(least, present[column] - excess);
-    std::vector<std::string> texts;
-    std::ranges::transform(rows_, std::back_inserter(texts),
-                           [&](const auto& row) { return column < row.size() ? row[column].text : ""; });
-    for (auto& row : rows_) {
-        if (column < row.size()) {
-            row[column].text = are_names ? cut_name(row[column].text, room, texts) : cut(row[column].text, room, false);
-        }
-    }
+    std::size_t& own = columns_.at(column).width;
+    own -= std::min(total - std::min(total, width), own - std::min(own, least));
 }
 
 std::string Table::text() const {
-    const std::vector<std::size_t> widest = widths();
     std::string lines;
-    for (const auto& row : rows_) {
-        for (std::size_t column = 0; column < row.size(); ++column) {
-            lines += paint(row[column].text, row[column].ink);
-            lines.append(widest[column] - width_of(row[column].text) + 2, ' ');
+    for (std::size_t row = 0; row < columns_.front().cells.size(); ++row) {
+        for (const Column& column : columns_) {
+            const auto& [whole, ink] = column.cells[row];
+            const bool holds_names = &column == &columns_.front();
+            const std::string shown =
+                holds_names ? cut_name(whole, column.width, column.cells) : cut(whole, column.width, false);
+            lines += paint(shown, ink);
+            lines.append(column.width - width_of(shown) + 2, ' ');
         }
         lines.erase(lines.find_last_not_of(' ') + 1);
         lines += '\n';

@@ -35,16 +35,19 @@ public:
     };
 
     explicit Table(const std::vector<std::string>& headings);
-    void add(std::vector<Cell> row) { rows_.push_back(std::move(row)); }
-    // Cuts the cells of `column`, but to no less than `least` characters, until the table is no wider than `width`.
-    // Names keep what tells them apart.
-    void narrow(std::size_t column, std::size_t least, std::size_t width, bool are_names = false);
+    void add(std::vector<Cell> row);
+    // Narrows `column`, but to no less than `least` characters, until the table is no wider than `width`. The first
+    // column holds names, which keep what tells them apart. The others lose their end.
+    void narrow(std::size_t column, std::size_t least, std::size_t width);
     std::string text() const;
 
 private:
-    std::vector<std::size_t> widths() const;
+    struct Column {
+        std::vector<Cell> cells;
+        std::size_t width = 0;
+    };
 
-    std::vector<std::vector<Cell>> rows_;
+    std::vector<Column> columns_;
 };
 
 // One line on standard error that redraws itself, and leaves no trace. Silent unless that is a terminal.

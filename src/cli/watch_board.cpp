@@ -106,10 +106,10 @@ std::vector<Row> sorted_rows(const SitePicture& site) {
 // What matters least gives way first.
 void fit_columns(Table& table, std::size_t width) {
     enum Column : std::size_t { device, readings, setpoint, active, alarms };
-    table.narrow(device, 24, width, true);
+    table.narrow(device, 24, width);
     table.narrow(active, 6, width);
     table.narrow(alarms, 28, width);
-    table.narrow(device, 14, width, true);
+    table.narrow(device, 14, width);
     table.narrow(setpoint, 8, width);
     table.narrow(readings, 10, width);
     table.narrow(alarms, 8, width);
