@@ -5,7 +5,7 @@ RUN /src/scripts/package && cp /src/build/pego2mqtt_*.deb /pego2mqtt.deb
 
 FROM debian:13-slim
 COPY --from=build /pego2mqtt.deb /tmp/pego2mqtt.deb
-RUN apt-get update -qq && apt-get install -y -qq --no-install-recommends /tmp/pego2mqtt.deb ca-certificates \
+RUN apt-get update -qq && apt-get install -y -qq --no-install-recommends /tmp/pego2mqtt.deb \
     && rm -rf /tmp/pego2mqtt.deb /var/lib/apt/lists/*
 USER pego2mqtt
 ENV STATE_DIRECTORY=/var/lib/pego2mqtt

@@ -42,6 +42,8 @@ std::string explain(CURLcode code, long system_error) {
     switch (code) {
         case CURLE_PEER_FAILED_VERIFICATION:
             return "the server's certificate is not trusted. Check the host's name, ca_file and this machine's clock";
+        case CURLE_SSL_CACERT_BADFILE:
+            return "no certificate authority can be read. Install the package ca-certificates, or check ca_file";
         case CURLE_USE_SSL_FAILED: return "the server does not offer STARTTLS. For port 465, use smtps://";
         case CURLE_LOGIN_DENIED: return "the login was refused. Check username and password";
         case CURLE_COULDNT_CONNECT:

@@ -188,12 +188,14 @@ def test_the_test_prints_each_outcome_and_checks_certificates(site, hook):
     secure, misnamed, moved = (site.keep(Webhook(tls)) for tls in (context, other_context, None))
     moved.answer = lambda _: (302, {}, {"Location": hook.url})
     (site.folder / "url").write_text(f"\ufeff{hook.url}/k3y\r\n")
+    (site.folder / "cut-short.pem").write_text(cert.read_text()[:100])
     recipients = [
         {"kind": "webhook", "name": "file", "url_file": "url"},
         {"kind": "webhook", "name": "credential", "url_credential": "url"},
         {**secure.recipient, "name": "trusted", "ca_file": str(cert)},
         {**secure.recipient, "name": "untrusted"},
         {**misnamed.recipient, "name": "misnamed", "ca_file": str(other_cert)},
+        {**secure.recipient, "name": "no authority", "ca_file": "cut-short.pem"},
         {**moved.recipient, "name": "moved"},
     ]
     config = site.settings("mqtt://127.0.0.1:1", section(*recipients))
@@ -201,6 +203,7 @@ def test_the_test_prints_each_outcome_and_checks_certificates(site, hook):
     outcomes = dict(row.split(": ", 1) for row in done.stdout.splitlines())
     assert [outcomes[name] for name in ("file", "credential", "trusted")] == ["sent."] * 3
     assert all("certificate is not trusted" in outcomes[name] for name in ("untrusted", "misnamed"))
+    assert "Install the package ca-certificates" in outcomes["no authority"]
     assert "redirect" in outcomes["moved"]
     assert [each.path for each in hook.taken] == ["/k3y"] * 2 and len(secure.taken) == 1 and misnamed.tried == []
 
