@@ -1,3 +1,4 @@
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "config/credentials.hpp"
@@ -142,8 +143,8 @@ TEST(ServiceAccess, EveryFileThatTheServicesCouldNotReadIsNamed) {
     const std::string gateway = "[mqtt]\npassword_file = 'broker'\n" + settings_with("");
     const std::string page = "[web]\npassword_file = 'page'\ncert_file = 'tls/a.crt'\nkey_file = 'tls/a.key'\n";
     const std::string phone = "[[notify.to]]\nkind = 'ntfy'\ntopic_file = 'topic'\n";
-    const auto set_mode = [&](const char* name, unsigned mode) {
-        permissions(folder.path() / name, static_cast<std::filesystem::perms>(mode));
+    const auto set_mode = [&](const char* name, mode_t mode) {
+        ASSERT_EQ(::chmod((folder.path() / name).c_str(), mode), 0);
     };
     const auto advice = [&](const std::string& text, gid_t group = ::getgid()) {
         const auto file = folder.write("site.toml", text);
