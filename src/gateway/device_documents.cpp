@@ -196,7 +196,8 @@ void DeviceDocuments::publish(Topic topic, std::span<const StandingAlarm> standi
 // Until the state has been read afresh, "online" would make the old one look live.
 bool DeviceDocuments::awaits_state() const {
     const auto is_in_state = [](const Point& point) { return point.topic() == Topic::state; };
-    return !state_is_fresh_ && std::ranges::any_of(identified_.profile->points, is_in_state);
+    const Profile* profile = identified_.profile;
+    return !state_is_fresh_ && (!profile || std::ranges::any_of(profile->points, is_in_state));
 }
 
 void DeviceDocuments::publish_info() {

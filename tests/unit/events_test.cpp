@@ -179,6 +179,19 @@ TEST_F(Published, ADeviceIsOnlineAgainOnlyOnceItsOldStateHasBeenReplaced) {
     EXPECT_EQ(site->retained("1/availability"), "online");
 }
 
+TEST_F(Published, ADeviceThatTurnsOutUnknownBeforeItsFirstStateIsNeverOnline) {
+    start("ecp202");
+    site->plant.set_powered(1, false);
+    run_for(1min);
+    site->broker.on_accepted = [this](const Message&) { EXPECT_EQ(site->retained("1/availability"), "offline"); };
+    site->post(std::vector<Update>{{"1", site->now, Identified{.profile = &profile("ecp202")}},
+                                   {"1", site->now, PresenceChanged{Presence::online, ""}},
+                                   {"1", site->now, Identified{.problem = "It is unknown."}},
+                                   {"1", site->now, PresenceChanged{Presence::offline, "It is unknown."}}});
+    run_for(1s);
+    EXPECT_EQ(site->retained("1/info").at("error"), "It is unknown.");
+}
+
 TEST_F(Published, AnOutageEndsWithItsMeasuredDuration) {
     start("ecp202");
     run_for(5s);
