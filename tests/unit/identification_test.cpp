@@ -84,7 +84,7 @@ TEST(Identification, ATimeOutDoesNotDecideTheMap) {
 TEST(Identification, WhenNeitherMapFitsTheDisputedRegistersAreLeftAlone) {
     Rig rig{{"umidms03-rev18"}};
     rig.unit(1).registers().forget({802, 3});
-    rig.run_for(1s);
+    rig.run_for(2s);
     EXPECT_THAT(rig.reported<Identified>().at(0).problem, HasSubstr("fits none"));
     rig.forget_history();
 

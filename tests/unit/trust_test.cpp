@@ -1,5 +1,6 @@
 // No single reply is believed further than it deserves.
 #include "rig.hpp"
+#include "storm.hpp"
 
 namespace pego::test {
 namespace {
@@ -54,6 +55,36 @@ TEST(Duplicates, OfAnyOneReplyAfterAnyDelayPublishNothingWrong) {
                 ASSERT_TRUE(rig.is_online(1));
             }
         }
+    }
+}
+
+// A refusal fits any read, so behind a copy of one the true answer goes by unseen.
+TEST(Duplicates, AmongStrayRefusalsPublishNothingWrong) {
+    struct Case {
+        unsigned seed;
+        int refusal_odds;
+        int copy_odds;
+    };
+    // Faults line up this badly for about one seed in thousands. These are such seeds.
+    for (const Case& each : {Case{389, 5, 4}, {603, 5, 4}, {15004, 5, 4}, {18857, 5, 4}, {4659, 8, 1}, {268, 8, 1}}) {
+        const std::array ids{"ecp202", "nano4ck", "twm3", "umidms03-rev18", "umidms03-rev12"};
+        Rig rig{std::vector<std::string>(1 + each.seed / 5 % 3, ids.at(each.seed % 5))};
+        Dice dice{each.seed};
+        rig.fault = [&](const Request& request, Rig::Delivery reply) {
+            if (reply.bytes.empty()) {
+                return Deliveries{};
+            }
+            if (dice.one_in(each.refusal_odds)) {
+                reply = exception(request, reply, dice.between(illegal_address, illegal_value));
+            }
+            return dice.one_in(each.copy_odds)
+                       ? Deliveries{reply, {reply.delay + dice.up_to(dice.one_in(4) ? 500ms : 60ms), reply.bytes}}
+                       : Deliveries{reply};
+        };
+        rig.run_for(1min);
+        std::erase_if(rig.updates, [](const Update& update) { return update.device != "1"; });
+        EXPECT_THAT(rig.reported<Reading>(), Not(IsEmpty()));
+        EXPECT_NO_FATAL_FAILURE(expect_only_its_own_words(rig)) << each.seed;
     }
 }
 

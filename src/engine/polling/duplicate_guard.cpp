@@ -27,7 +27,7 @@ std::uint64_t content_of(const Reply& reply) {
 }  // namespace
 
 DuplicateGuard::Verdict DuplicateGuard::judge(Span span, const Reply& reply, bool is_news, Instant sent, Instant now) {
-    const Seen seen{span, content_of(reply), now};
+    Seen seen{span, content_of(reply), now};
     std::optional<Instant> twin_at;  // when another read last got the same answer
     std::optional<Instant> own_at;
     for (const Seen& old : recent_) {
@@ -35,6 +35,8 @@ DuplicateGuard::Verdict DuplicateGuard::judge(Span span, const Reply& reply, boo
             (old.span == span ? own_at : twin_at) = old.at;
         }
     }
+    const bool has_fresh_twin = twin_at && sent - *twin_at < answer_time_;
+    seen.may_be_a_copy = has_fresh_twin || std::holds_alternative<Refusal>(reply);
     remember(seen);
     const bool follows_doubtful =
         maybe_unanswered_ && maybe_unanswered_->span.count == span.count && sent - maybe_unanswered_->at < answer_time_;
@@ -54,13 +56,15 @@ DuplicateGuard::Verdict DuplicateGuard::judge(Span span, const Reply& reply, boo
         return old.span != span && old.span.count == span.count && sent - old.at < answer_time_;
     };
     const bool may_copy_the_unseen =
-        std::ranges::any_of(recent_, [&](const Seen& old) { return old.content == 0 && may_have_gone_unseen(old); }) ||
+        std::ranges::any_of(recent_, [&](const Seen& old) { return old.may_be_a_copy && may_have_gone_unseen(old); }) ||
         std::ranges::any_of(doubts_, may_have_gone_unseen, &Doubt::reply);
     const bool is_suspect =
         may_copy_the_unseen || twin_at || may_be_one_behind || (own_at && now - *own_at < usual_copy_delay);
-    // If the twin has come again since, so may its copy have. Two reads can be truly equal, so that cannot count for
-    // ever.
-    const bool is_confirmed = doubt && (doubt->repeats >= most_repeats || twin_at <= doubt->reply.at);
+    // The same answer again proves nothing while it may be another stray: a read that was made twice leaves up to four.
+    // Two reads can be truly equal, so that cannot count for ever.
+    const bool may_be_stray_again = may_copy_the_unseen || has_fresh_twin;
+    const bool is_confirmed =
+        doubt && (doubt->repeats >= most_repeats || (twin_at <= doubt->reply.at && !may_be_stray_again));
     if (!is_news || !is_suspect || is_confirmed) {
         return Verdict::believe;
     }

@@ -35,6 +35,7 @@ private:
         Span span;
         std::uint64_t content;
         Instant at;
+        bool may_be_a_copy = false;  // of another read's answer
     };
 
     struct Doubt {
