@@ -1,5 +1,7 @@
 #include "gateway/hub.hpp"
 
+#include "events/faulty_probes.hpp"
+
 namespace pego {
 namespace {
 
@@ -63,8 +65,11 @@ void Hub::handle(std::vector<Mail> mail, const ClockReading& clock) {
     history_.work();
 }
 
-void Hub::take(const std::vector<Update>& updates) {
-    for (const Update& update : updates) {
+void Hub::take(std::vector<Update> updates) {
+    for (Update& update : updates) {
+        if (auto* reading = std::get_if<Reading>(&update.body)) {
+            void_faulty_probes(*reading, history_.memory(update.device).alarms);
+        }
         log_.log(update);
         if (!update.device.empty()) {
             route(update);

@@ -62,7 +62,7 @@ public:
     std::size_t devices_online() const;
 
 private:
-    void take(const std::vector<Update>& updates);
+    void take(std::vector<Update> updates);
     void take(BusReport report) { statistics_.take(report.bus, std::move(report.stats)); }
     void take(BusStuck stuck);
     void take(const Message& message);

@@ -192,6 +192,28 @@ TEST(LostReads, OfTheAlarmsDoNotMakeAFaultyProbeSound) {
     EXPECT_LE(rig.run_until([&] { return rig.value(1, "room_temperature") == Value{-17.2}; }), 30s);
 }
 
+TEST(LostReads, OfTheAlarmsLeaveAFaultyProbeNullAfterAnAbsenceOrARestart) {
+    for (const bool restarts : {false, true}) {
+        Site site{{"ecp202"}};
+        site.unit(1).put("room_probe_fault", 1);
+        site.run_for(1min);
+        restarts ? site.stop() : site.plant.set_powered(1, false);
+        site.run_for(1min);
+        site.wire.drop_replies(1000, reads(1, 1280));
+        restarts ? site.start() : site.plant.set_powered(1, true);
+        site.run_for(2min);
+        EXPECT_EQ(site.retained("1/availability"), "online");
+        EXPECT_EQ(site.retained("1/alarms").at("room_probe_fault"), true);
+        EXPECT_EQ(site.retained("1/state").at("room_temperature"), nullptr) << restarts;
+        EXPECT_TRUE(site.retained("1/state").at("evaporator_temperature").is_number());
+
+        site.unit(1).put("room_probe_fault", 0);
+        site.wire.fault = nullptr;
+        site.run_for(1min);
+        EXPECT_EQ(site.retained("1/state").at("room_temperature"), -17.2);
+    }
+}
+
 TEST(DisabledInputs, AreNeverANumber) {
     struct Case {
         const char* id;
