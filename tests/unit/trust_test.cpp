@@ -214,6 +214,27 @@ TEST(LostReads, OfTheAlarmsLeaveAFaultyProbeNullAfterAnAbsenceOrARestart) {
     }
 }
 
+TEST(RevivedProbes, NeverShowWhatTheyReadWhileFaultyOrExcluded) {
+    for (const auto& [measurement, cause] :
+         {std::pair{"room_temperature", "room_probe_fault"}, {"evaporator_temperature", "evaporator_probe_excluded"}}) {
+        Rig rig{{"ecp202"}};
+        rig.unit(1).put(measurement, 0);
+        rig.unit(1).put(cause, 1);
+        rig.warm_up();
+        rig.run_until([&] { return !rig.times_of(reads(1, 256)).empty(); });
+        rig.unit(1).put(measurement, -20);
+        rig.unit(1).put(cause, 0);
+        // Whatever is read first, it is not the measurement.
+        rig.drop_replies(2, reads(1, 256));
+        rig.set(1, "evaporator_probe_excluded", "false");
+        rig.run_for(20s);
+        for (const Reading& reading : rig.reported<Reading>()) {
+            ASSERT_NE(reading.decoder().value(measurement), Value{0.0}) << cause;
+        }
+        EXPECT_EQ(rig.value(1, measurement), Value{-20.0});
+    }
+}
+
 TEST(DisabledInputs, AreNeverANumber) {
     struct Case {
         const char* id;

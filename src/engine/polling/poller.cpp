@@ -38,11 +38,11 @@ Poller::Poller(const Profile& profile, const BusSettings& bus, Slot slot, Instan
         if (point.role != Role::setpoint && point.role != Role::status) {
             documents_.at(index_of(point.topic())).dated_by.add(point.span());
         }
-        if (const Point* selector = profile.point(point.selected_by)) {
-            selectors_.add(selector->span());
-        }
         for (const std::string& key : point.read_dependencies()) {
             const Point* other = profile.point(key);
+            if (other) {
+                governors_.add(other->span());
+            }
             if (point.role == Role::measurement && other && other->is_setting()) {
                 dependencies_.push_back({point.address, other->span(), key == point.selected_by});
             }
@@ -107,8 +107,9 @@ void Poller::store(Span span, const std::vector<std::uint16_t>& words, const Now
         const std::uint16_t word = words.at(static_cast<std::size_t>(address - span.first));
         const auto before = registers_.get(address);
         changed = changed || before != word;
-        if (before && before != word && selectors_.contains(address)) {
+        if (before && before != word && governors_.contains(address)) {
             drop_values_scaled_by(address, now.instant);
+            drop_values_revived_by(address, word, span, now.instant);
         }
         await_settings_behind(address, word, before && before != word, now.instant);
         registers_.set(address, word);
@@ -140,11 +141,33 @@ void Poller::drop_values_scaled_by(int address, Instant now) {
     for (const Point& point : profile_->points) {
         const Point* selector = point.selected_by.empty() ? nullptr : profile_->point(point.selected_by);
         if (selector && selector->address == address) {
-            registers_.forget(point.span());
-            settled_.remove(point.span());
-            read_soon(point.span(), now);
+            read_afresh(point.span(), now);
         }
     }
+}
+
+// Nor must what a probe read while it was faulty or excluded be shown once it is sound.
+void Poller::drop_values_revived_by(int address, std::uint16_t word, Span just_read, Instant now) {
+    const auto ends = [&](const Condition& condition) {
+        const Point* cause = profile_->point(condition.key);
+        if (!cause || cause->address != address || Decoder{*profile_, registers_}.holds(condition) != true) {
+            return false;
+        }
+        Registers after = registers_;
+        after.set(address, word);
+        return Decoder{*profile_, after}.holds(condition) != true;
+    };
+    for (const Point& point : profile_->points) {
+        if (std::ranges::any_of(point.null_when, ends) && !just_read.contains(point.address)) {
+            read_afresh(point.span(), now);
+        }
+    }
+}
+
+void Poller::read_afresh(Span span, Instant now) {
+    registers_.forget(span);
+    settled_.remove(span);
+    read_soon(span, now);
 }
 
 Poller::PlannedRead* Poller::planned(Span span) {

@@ -114,9 +114,11 @@ private:
     void forgive_refusals(Instant now);
     void await_settings_behind(int address, std::uint16_t word, bool changed, Instant now);
     void drop_values_scaled_by(int address, Instant now);
+    void drop_values_revived_by(int address, std::uint16_t word, Span just_read, Instant now);
+    void read_afresh(Span span, Instant now);
 
     const Profile* profile_;
-    Addresses selectors_;  // registers that select another's scale
+    Addresses governors_;  // registers that select another's scale, or make it null
     std::vector<Dependency> dependencies_;
     Slot slot_;
     Reporter report_;
