@@ -15,6 +15,9 @@ target_compile_options(unit_tests PRIVATE -O0)
 set_target_properties(unit_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 10)
 add_test(NAME unit_tests COMMAND unit_tests)
 
+add_executable(bare_loop benchmark/bare_loop.cpp)
+target_link_libraries(bare_loop PRIVATE pego_modbus)
+
 # Without PEGO_FUZZ the targets are only compiled, so that they cannot rot. See scripts/fuzz.
 foreach(name reply_reader command_parser)
   if(PEGO_FUZZ)

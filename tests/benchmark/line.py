@@ -9,7 +9,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness.process import eventually, pego2mqtt
+from harness.process import PROGRAM, eventually, pego2mqtt
 
 from .figures import report
 
@@ -108,11 +108,15 @@ def broker_outage(site, broker, gateway, line):
 
 def one_line(site):
     broker, line, chance = site.broker(), full_line(site), random.Random(1)
+    bare_loop = site.process(Path(PROGRAM).parent / "tests/bare_loop", line.port)
+    floor = observe([line], bare_loop, seconds=30).cpu
+    bare_loop.stop()
     gateway = start_gateway(site, broker, [line])
     healthy = observe([line], gateway)
     report("Round of temperatures and alarms", healthy.round_time / YARDSTICK, "yardsticks", at_most=0.93)
     report("Line busy", healthy.busy, "%", at_least=97)
     report("CPU", healthy.cpu, "% of a core", at_most=0.8)
+    report("CPU of a bare loop that only sends and receives", floor, "% of a core")
 
     mqtt = site.client(broker, filters=["pego/+/result", "pego/+/event", "pego/+/alarms"])
     switch = command_delay(line, mqtt, chance, "light", [True, False] * 50)
