@@ -235,6 +235,58 @@ TEST(RevivedProbes, NeverShowWhatTheyReadWhileFaultyOrExcluded) {
     }
 }
 
+TEST(RevivedProbes, StayNullIfTheirFaultWasEndedByExcludingThem) {
+    Rig rig{{"ecp202"}};
+    rig.unit(1).put("evaporator_probe_fault", 1);
+    rig.warm_up();
+    rig.run_until([&] { return !rig.times_of(reads(1, 256)).empty(); });
+    rig.unit(1).put("evaporator_probe_excluded", 1);
+    rig.unit(1).put("evaporator_probe_fault", 0);
+    rig.unit(1).put("evaporator_temperature", 0);
+    rig.drop_replies(1, reads(1, 256));
+    rig.run_for(20s);
+    EXPECT_EQ(rig.value(1, "evaporator_probe_fault"), Value{false});
+    for (const Reading& reading : rig.reported<Reading>()) {
+        ASSERT_TRUE(reading.topic != Topic::state || !is_known(reading.decoder().value("evaporator_temperature")));
+    }
+}
+
+TEST(RevivedProbes, WhoseFaultEndedUnseenAreReadAfreshToo) {
+    Rig rig{{"ecp202"}};
+    rig.unit(1).put("room_temperature", 0);
+    rig.unit(1).put("room_probe_fault", 1);
+    rig.warm_up();
+    // The fault ends just as the alarms answer again.
+    rig.fault = [&, until = rig.now.instant + 1min](const Request& request, const Rig::Delivery& reply) {
+        if (!reads(1, 1280)(request)) {
+            return Deliveries{reply};
+        }
+        if (rig.now.instant < until) {
+            return Deliveries{};
+        }
+        rig.unit(1).put("room_temperature", -20);
+        return Deliveries{reply};
+    };
+    rig.run_for(20s);
+    rig.unit(1).put("room_probe_fault", 0);
+    rig.run_for(2min);
+    for (const Reading& reading : rig.reported<Reading>()) {
+        ASSERT_NE(reading.decoder().value("room_temperature"), Value{0.0});
+    }
+    EXPECT_EQ(rig.value(1, "room_temperature"), Value{-20.0});
+}
+
+TEST(RevivedProbes, ThatTheFirmwareRefusesHoldUpNoOtherValue) {
+    Rig rig{{"ecp202"}};
+    rig.unit(1).registers().forget({257, 1});
+    rig.unit(1).put("evaporator_probe_fault", 1);
+    rig.run_for(40s);
+    rig.unit(1).put("evaporator_probe_fault", 0);
+    rig.run_until([&] { return rig.value(1, "evaporator_probe_fault") == Value{false}; });
+    rig.unit(1).put("room_temperature", -5);
+    EXPECT_LE(rig.run_until([&] { return rig.value(1, "room_temperature") == Value{-5.0}; }), 3s);
+}
+
 TEST(DisabledInputs, AreNeverANumber) {
     struct Case {
         const char* id;

@@ -107,11 +107,11 @@ void Poller::store(Span span, const std::vector<std::uint16_t>& words, const Now
         const std::uint16_t word = words.at(static_cast<std::size_t>(address - span.first));
         const auto before = registers_.get(address);
         changed = changed || before != word;
-        if (before && before != word && governors_.contains(address)) {
+        if (before != word && governors_.contains(address) && settled_.contains(address)) {
             drop_values_scaled_by(address, now.instant);
             drop_values_revived_by(address, word, span, now.instant);
         }
-        await_settings_behind(address, word, before && before != word, now.instant);
+        await_settings_behind(address, word, before != word && answered_.contains(address), now.instant);
         registers_.set(address, word);
     }
     if (changed) {
@@ -146,11 +146,11 @@ void Poller::drop_values_scaled_by(int address, Instant now) {
     }
 }
 
-// Nor must what a probe read while it was faulty or excluded be shown once it is sound.
+// Nor must what a probe read while it was, or may have been, faulty or excluded be shown once it is sound.
 void Poller::drop_values_revived_by(int address, std::uint16_t word, Span just_read, Instant now) {
     const auto ends = [&](const Condition& condition) {
         const Point* cause = profile_->point(condition.key);
-        if (!cause || cause->address != address || Decoder{*profile_, registers_}.holds(condition) != true) {
+        if (!cause || cause->address != address || Decoder{*profile_, registers_}.holds(condition) == false) {
             return false;
         }
         Registers after = registers_;
@@ -165,6 +165,10 @@ void Poller::drop_values_revived_by(int address, std::uint16_t word, Span just_r
 }
 
 void Poller::read_afresh(Span span, Instant now) {
+    // No read would come for a refused register, and its document would wait for one.
+    if (unreadable_.overlaps(span)) {
+        return;
+    }
     registers_.forget(span);
     settled_.remove(span);
     read_soon(span, now);
