@@ -1,6 +1,6 @@
 #include "gateway/hub.hpp"
 
-#include "events/faulty_probes.hpp"
+#include "events/absent_probes.hpp"
 
 namespace pego {
 namespace {
@@ -68,7 +68,7 @@ void Hub::handle(std::vector<Mail> mail, const ClockReading& clock) {
 void Hub::take(std::vector<Update> updates) {
     for (Update& update : updates) {
         if (auto* reading = std::get_if<Reading>(&update.body)) {
-            void_faulty_probes(*reading, history_.memory(update.device).alarms);
+            void_absent_probes(*reading, history_.memory(update.device));
         }
         log_.log(update);
         if (!update.device.empty()) {

@@ -287,6 +287,28 @@ TEST(RevivedProbes, ThatTheFirmwareRefusesHoldUpNoOtherValue) {
     EXPECT_LE(rig.run_until([&] { return rig.value(1, "room_temperature") == Value{-5.0}; }), 3s);
 }
 
+TEST(DisabledInputs, StayNullAfterARestartWhileTheirSettingCannotBeRead) {
+    Site site{{"ecp202"}};
+    site.unit(1).put("evaporator_probe_excluded", 1);
+    site.unit(1).put("evaporator_temperature", 0);
+    site.run_for(1min);
+    site.stop();
+    site.wire.drop_replies(1000, [](const Request& request) {
+        const auto* read = std::get_if<ReadRegisters>(&request.operation);
+        return read != nullptr && read->span.contains(779);
+    });
+    site.unit(1).put("room_temperature", -5);
+    site.start();
+    site.run_for(2min);
+    EXPECT_EQ(site.retained("1/state").at("room_temperature"), -5);
+    EXPECT_EQ(site.retained("1/state").at("evaporator_temperature"), nullptr);
+
+    site.unit(1).put("evaporator_probe_excluded", 0);
+    site.wire.fault = nullptr;
+    site.run_for(1min);
+    EXPECT_EQ(site.retained("1/state").at("evaporator_temperature"), 0);
+}
+
 TEST(DisabledInputs, AreNeverANumber) {
     struct Case {
         const char* id;
