@@ -45,8 +45,12 @@ void DirectSession::run_until(Condition done) {
 
 void DirectSession::absorb(const Update& update) {
     std::visit(Overloaded{
-                   [&](const Identified& identified) { identified_ = identified; },
-                   [&](const Reading& reading) { registers_ = reading.registers; },
+                   [&](const Identified& identified) { adopt(identified); },
+                   [&](const Reading& reading) {
+                       if (reading.profile == identified_.profile) {
+                           registers_ = reading.registers;
+                       }
+                   },
                    [&](const CommandResult& result) { results_.push_back(result); },
                    [&](const PresenceChanged& change) {
                        if (change.presence == Presence::offline) {
@@ -57,6 +61,15 @@ void DirectSession::absorb(const Update& update) {
                    [](const auto&) {},
                },
                update.body);
+}
+
+// What has been read and written so far was another device's, and is still to be told in that one's terms.
+void DirectSession::adopt(const Identified& identified) {
+    if (identified_.profile && (!identified.profile || identified.profile->model != profile().model)) {
+        offline_reason_ = "Another device has begun to answer. Check that no two share this address.";
+    } else {
+        identified_ = identified;
+    }
 }
 
 void DirectSession::read_again() {

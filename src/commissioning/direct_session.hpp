@@ -25,6 +25,7 @@ private:
     template <typename Condition>
     void run_until(Condition done);
     void absorb(const Update& update);
+    void adopt(const Identified& identified);
 
     BusSettings bus_;
     ForcingSettings forcing_;

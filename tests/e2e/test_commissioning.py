@@ -150,6 +150,23 @@ def test_read_and_write_use_the_daemons_checks(site):
     assert "pego2mqtt scan" in pego2mqtt("read", *at(line, 2), "--timeout", "50ms", code=1).stderr
 
 
+@pytest.mark.parametrize("other", [TWM3, replace(ECP202, identity=("OTHER", "001"))], ids=["known", "unknown"])
+def test_write_tells_what_it_did_if_another_unit_takes_over_half_way(site, other):
+    line = site.scripted_line({1: ECP202})
+
+    def swap_behind_the_write(request, reply):
+        if request[1] != 6 and line.writes() and line.manuals[1] is ECP202:
+            line.manuals[1], line.words[1] = other, other.words()
+            return []
+        return [(0, reply)]
+
+    line.mischief = swap_behind_the_write
+    done = pego2mqtt("write", *at(line, 1), "setpoint=-20.5", "differential=3", code=1)
+    assert line.writes() == [(768, 65331)]
+    assert done.stdout == "setpoint = unknown\n"
+    assert "differential: " in done.stderr
+
+
 def test_read_and_write_give_the_mqtt_way_while_the_daemon_has_the_port(site, broker, mqtt):
     gateway = site.gateway(broker, site.simulator().bus({"freezer": 1}))
     mqtt.ready("freezer")
