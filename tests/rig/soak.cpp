@@ -23,6 +23,7 @@ struct Truth {
 struct Told {
     std::map<std::string, Instant> standing;  // since when it has known
     std::map<std::string, Instant> earliest_begin;
+    std::map<std::string, std::int64_t> latest_event;  // by alarm; "" for its presence
     bool offline = false;
     Instant last_offline = Instant::min();
     Json last_alarms;
@@ -224,13 +225,22 @@ private:
 
     void take_event(int address, const Json& event) {
         // An acknowledgement may be lost in a crash.
-        if (!event_ids_.insert(event.at("id").get<std::int64_t>()).second) {
+        const auto id = event.at("id").get<std::int64_t>();
+        if (!event_ids_.insert(id).second) {
             return;
         }
         Told& told = told_[address];
         const std::string type = event.at("type");
         const std::string key = event.value("key", "");
-        if (type == "offline" || type == "online") {
+        const bool is_of_presence = type == "offline" || type == "online";
+        if (is_of_presence || type == "alarm_raised" || type == "alarm_cleared") {
+            std::int64_t& latest = told.latest_event.try_emplace(key, id).first->second;
+            if (storm_.may_be_overtaken(id) && !storm_.may_be_overtaken(latest)) {
+                return;
+            }
+            latest = id;
+        }
+        if (is_of_presence) {
             told.offline = type == "offline";
             told.last_offline = now();
         } else if (type == "alarm_raised") {

@@ -108,6 +108,11 @@ void Storm::restart(bool cuts_power) {
         site_->run_for(dice_->up_to(20s));
     }
     site_->disk_state = dice_->pick(std::array{Site::DiskState::sound, Site::DiskState::full, Site::DiskState::hung});
+    if (site_->disk_state != Site::DiskState::sound) {
+        for (const Json& event : site_->stored_events()) {
+            overtakable_.insert(event.at("id").get<std::int64_t>());
+        }
+    }
     site_->start();
 }
 
@@ -120,6 +125,7 @@ void Storm::swap_unit(int address) {
 
 void Storm::plan() {
     description_.clear();
+    overtakable_.clear();
     for (int faults = dice_->between(1, 5); faults > 0; --faults) {
         const int address = dice_->between(2, static_cast<int>(site_->settings.buses.front().devices.size()));
         const Fault fault = dice_->pick(dice_->one_in(3) ? machine_faults() : line_faults(address));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <random>
+#include <set>
 
 #include "site.hpp"
 
@@ -38,6 +39,8 @@ public:
     // The kinds in this storm, for a failure's message.
     const std::string& description() const { return description_; }
     bool hampers_broker() const { return !site_->broker.is_up || quota_ > 0; }
+    // Whether the event was on a disk that failed at a start, so that newer ones could go out before it.
+    bool may_be_overtaken(std::int64_t event_id) const { return overtakable_.contains(event_id); }
 
 private:
     struct Fault {
@@ -67,6 +70,7 @@ private:
     std::function<void(int)> on_swap_;
     std::multimap<Instant, std::function<void()>> steps_;
     std::string description_;
+    std::set<std::int64_t> overtakable_;
     Odds odds_;
     int refusal_code_ = illegal_value;
     std::map<int, Instant> busy_until_;

@@ -43,6 +43,27 @@ TEST(NotifyOfSilence, ShortOutagesAreNotToldAndLongOnesOnceWithReminders) {
                                                     "broker_offline_reminder", "broker_online"));
 }
 
+TEST(NotifyOfSilence, AnOldEndThatALateDiskBringsDoesNotEndTheAlarmThatStands) {
+    NotifiedSite site{{"ecp202"}};
+    site.pass(10s);
+    site.kill_broker();
+    for (const bool is_on : {true, false}) {
+        site.set_alarm(1, "EH", is_on);
+        site.pass(15s);
+    }
+    site.kill();
+    site.disk_state = Site::DiskState::hung;
+    site.broker.is_up = true;
+    site.start();
+    site.set_alarm(1, "EH", true);
+    site.pass(1min);
+    site.disk_state = Site::DiskState::sound;
+    site.pass(40min);
+    EXPECT_EQ(site.event_texts().back(), "High temperature (EH) cleared");
+    EXPECT_THAT(site.phones[0].items(), testing::Not(testing::Contains("1 alarm_cleared EH")));
+    EXPECT_EQ(site.phones[0].items().back(), "1 alarm_reminder EH");
+}
+
 TEST(NotifyOfSilence, AGatewayThatKeepsCrashingIsOffline) {
     NotifiedSite site{{"ecp202"}};
     site.pass(10s);
