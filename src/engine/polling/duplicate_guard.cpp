@@ -45,19 +45,8 @@ DuplicateGuard::Verdict DuplicateGuard::judge(Span span, const Reply& reply, boo
     maybe_unanswered_ = twin_at || own_at || follows_doubtful ? std::optional{seen} : std::nullopt;
     length_in_doubt_.reset();
 
-    std::optional<Doubt> doubt;
-    if (const auto earlier = std::ranges::find(doubts_, span, [](const Doubt& each) { return each.reply.span; });
-        earlier != doubts_.end()) {
-        doubt = earlier->reply.content == seen.content ? std::optional{*earlier} : std::nullopt;
-        doubts_.erase(earlier);
-    }
-    // If a copy was taken for a read's answer, the true one went by unseen, and its own copy equals nothing known.
-    const auto may_have_gone_unseen = [&](const Seen& old) {
-        return old.span != span && old.span.count == span.count && sent - old.at < answer_time_;
-    };
-    const bool may_copy_the_unseen =
-        std::ranges::any_of(recent_, [&](const Seen& old) { return old.may_be_a_copy && may_have_gone_unseen(old); }) ||
-        std::ranges::any_of(doubts_, may_have_gone_unseen, &Doubt::reply);
+    const std::optional<Doubt> doubt = take_doubt(seen);
+    const bool may_copy_the_unseen = may_have_missed_an_answer(span, sent);
     const bool is_suspect =
         may_copy_the_unseen || twin_at || may_be_one_behind || (own_at && now - *own_at < usual_copy_delay);
     // The same answer again proves nothing while it may be another stray: a read that was made twice leaves up to four.
@@ -73,6 +62,26 @@ DuplicateGuard::Verdict DuplicateGuard::judge(Span span, const Reply& reply, boo
     // Where copies are about, one of this very reply would confirm it.
     const bool copies_are_about = follows_twin || (twin_at && now - *twin_at < usual_copy_delay);
     return copies_are_about && !doubt ? Verdict::hold_off : Verdict::ask_again;
+}
+
+// Ends the doubt about this read, and returns it if the reply is the same again.
+std::optional<DuplicateGuard::Doubt> DuplicateGuard::take_doubt(const Seen& reply) {
+    const auto earlier = std::ranges::find(doubts_, reply.span, [](const Doubt& each) { return each.reply.span; });
+    if (earlier == doubts_.end()) {
+        return std::nullopt;
+    }
+    const Doubt doubt = *earlier;
+    doubts_.erase(earlier);
+    return doubt.reply.content == reply.content ? std::optional{doubt} : std::nullopt;
+}
+
+// If a copy was taken for a read's answer, the true one went by unseen, and its own copy equals nothing known.
+bool DuplicateGuard::may_have_missed_an_answer(Span span, Instant sent) const {
+    const auto could_fit = [&](const Seen& old) {
+        return old.span != span && old.span.count == span.count && sent - old.at < answer_time_;
+    };
+    return std::ranges::any_of(recent_, [&](const Seen& old) { return old.may_be_a_copy && could_fit(old); }) ||
+           std::ranges::any_of(doubts_, could_fit, &Doubt::reply);
 }
 
 void DuplicateGuard::remember(const Seen& reply) {

@@ -43,6 +43,8 @@ private:
         int repeats;
     };
 
+    std::optional<Doubt> take_doubt(const Seen& reply);
+    bool may_have_missed_an_answer(Span span, Instant sent) const;
     void remember(const Seen& reply);
 
     Duration answer_time_;
