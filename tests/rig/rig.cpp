@@ -120,6 +120,13 @@ Matcher reads(int unit, int first_register) {
     };
 }
 
+Matcher reads_covering(int address) {
+    return [=](const Request& request) {
+        const auto* read = std::get_if<ReadRegisters>(&request.operation);
+        return read != nullptr && read->span.contains(address);
+    };
+}
+
 Matcher writes_to(int unit, int address) {
     return [=](const Request& request) {
         const auto* write = std::get_if<WriteRegister>(&request.operation);

@@ -78,6 +78,7 @@ private:
 };
 
 Matcher reads(int unit, int first_register);
+Matcher reads_covering(int address);
 Matcher writes_to(int unit, int address);
 Matcher to_unit(int unit);
 

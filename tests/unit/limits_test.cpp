@@ -1,4 +1,5 @@
 #include "domain/limit_key.hpp"
+#include "rig.hpp"
 #include "site.hpp"
 
 namespace pego::test {
@@ -202,7 +203,7 @@ TEST(NoReading, IsRaisedWhileTheAlarmsCannotBeRead) {
         Site site{{"ecp202"}};
         site.run_for(30s);
         site.wire.fault = [code](const Request& request, Wire::Delivery reply) {
-            if (const auto* read = std::get_if<ReadRegisters>(&request.operation); read && read->span.contains(1282)) {
+            if (reads_covering(1282)(request)) {
                 reply.bytes = code == 0 ? Bytes{} : exception_frame(request, code);
             }
             return std::vector{reply};

@@ -152,10 +152,7 @@ TEST(PassingRefusals, AtAnyMomentOfTheStartAreOverWithinTwoMinutes) {
 TEST(PassingRefusals, ThatLastMakeTheirPointsNullUntilTheyEnd) {
     Rig rig{{"ecp202"}};
     rig.warm_up();
-    refuse_for(rig, 10min, illegal_value, [](const Request& request) {
-        const auto* read = std::get_if<ReadRegisters>(&request.operation);
-        return read != nullptr && read->span.contains(776);
-    });
+    refuse_for(rig, 10min, illegal_value, reads_covering(776));
     rig.run_for(10min);
     EXPECT_EQ(rig.value(1, "A2"), Value{});
     EXPECT_EQ(rig.value(1, "A1"), Value{-25});
@@ -293,10 +290,7 @@ TEST(DisabledInputs, StayNullAfterARestartWhileTheirSettingCannotBeRead) {
     site.unit(1).put("evaporator_temperature", 0);
     site.run_for(1min);
     site.stop();
-    site.wire.drop_replies(1000, [](const Request& request) {
-        const auto* read = std::get_if<ReadRegisters>(&request.operation);
-        return read != nullptr && read->span.contains(779);
-    });
+    site.wire.drop_replies(1000, reads_covering(779));
     site.unit(1).put("room_temperature", -5);
     site.start();
     site.run_for(2min);
