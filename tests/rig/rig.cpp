@@ -138,6 +138,22 @@ Matcher to_unit(int unit) {
     return [=](const Request& request) { return request.unit == unit; };
 }
 
+bool is_read(const Request& request) {
+    return std::holds_alternative<ReadRegisters>(request.operation);
+}
+
+Rig::Delivery exception(const Request& request, Rig::Delivery reply, int code) {
+    reply.bytes = exception_frame(request, code);
+    return reply;
+}
+
+void refuse_for(Rig& rig, Duration time, int code, Matcher matches) {
+    rig.fault = [&rig, until = rig.now.instant + time, code, matches = std::move(matches)](const Request& request,
+                                                                                           const Rig::Delivery& reply) {
+        return Deliveries{rig.now.instant < until && matches(request) ? exception(request, reply, code) : reply};
+    };
+}
+
 std::optional<Failure> failure_of(const CommandResult& result) {
     return result.objection ? std::optional{result.objection->failure} : std::nullopt;
 }

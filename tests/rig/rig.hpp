@@ -81,6 +81,13 @@ Matcher reads(int unit, int first_register);
 Matcher reads_covering(int address);
 Matcher writes_to(int unit, int address);
 Matcher to_unit(int unit);
+bool is_read(const Request& request);
+
+using Deliveries = std::vector<Rig::Delivery>;
+
+// A refusal, in the place of `reply`.
+Rig::Delivery exception(const Request& request, Rig::Delivery reply, int code);
+void refuse_for(Rig& rig, Duration time, int code, Matcher matches = is_read);
 
 std::optional<Failure> failure_of(const CommandResult& result);
 Duration longest_gap(const std::vector<Instant>& times);

@@ -5,8 +5,6 @@
 namespace pego::test {
 namespace {
 
-using Deliveries = std::vector<Rig::Delivery>;
-
 // Spoils one exchange in four, in every way that a real line does.
 class Gremlin {
 public:
