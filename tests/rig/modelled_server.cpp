@@ -1,6 +1,13 @@
 #include "modelled_server.hpp"
 
 namespace pego::test {
+namespace {
+
+std::size_t characters_in(std::string_view utf8) {
+    return static_cast<std::size_t>(std::ranges::count_if(utf8, [](unsigned char c) { return (c & 0xC0U) != 0x80U; }));
+}
+
+}  // namespace
 
 notify::Outcome ModelledServer::take(const notify::Notification& message, Instant now) {
     const auto taken_within = [&](Duration time) { return taken.end() - std::ranges::upper_bound(taken, now - time); };
@@ -14,7 +21,8 @@ notify::Outcome ModelledServer::take(const notify::Notification& message, Instan
         outcome.retry_after = 5s;
     } else if (is_at(connections, latency)) {
         outcome.error = "432 Concurrent connections limit exceeded";
-    } else if (message.text.size() > largest_text || message.text.size() + dump(message.items).size() > largest_body) {
+    } else if (message.text.size() > largest_text || characters_in(message.text) > most_characters ||
+               message.text.size() + dump(message.items).size() > largest_body) {
         outcome.error = "HTTP 413";
         outcome.is_permanent = outcome.is_too_large = true;
     } else {

@@ -14,7 +14,8 @@ struct ModelledServer {
     int a_minute = 0;
     Duration least_pause{};
     int connections = 0;
-    std::size_t largest_text = SIZE_MAX;
+    std::size_t largest_text = SIZE_MAX;  // in bytes
+    std::size_t most_characters = SIZE_MAX;
     std::size_t largest_body = SIZE_MAX;
     Duration latency = 100ms;
 

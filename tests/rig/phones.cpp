@@ -12,9 +12,9 @@ namespace {
 const std::map<std::string, ModelledServer> servers_by_name{
     {"hook", {.largest_body = 100'000}},
     {"ntfy", {.bucket = 60, .refill = 5s, .a_day = 250, .largest_text = 4096}},
-    {"telegram", {.a_minute = 20, .least_pause = 1s, .largest_text = 4096}},
-    {"pushover", {.a_day = 333, .connections = 2, .largest_text = 1024}},
-    {"discord", {.bucket = 5, .refill = 400ms, .a_minute = 30, .largest_text = 2000}},
+    {"telegram", {.a_minute = 20, .least_pause = 1s, .most_characters = 4096}},
+    {"pushover", {.a_day = 333, .connections = 2, .most_characters = 1024}},
+    {"discord", {.bucket = 5, .refill = 400ms, .a_minute = 30, .most_characters = 2000}},
     {"email", {.connections = 3, .latency = 400ms}}};
 
 }  // namespace
