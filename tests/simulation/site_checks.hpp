@@ -27,10 +27,19 @@ public:
     Duration slowest() const { return slowest_; }
 
 private:
+    struct Call {
+        Instant heard;  // by the notifier
+        int press;      // which of its room's it is
+        std::string device;
+        std::int64_t occurrence;
+    };
+
+    Instant first_raised(const Call& call) const;
+
     TrueSite* world_;
     std::set<std::int64_t> occurrences_;
-    std::map<std::string, int> presses_;            // by room
-    std::vector<std::pair<Instant, int>> pending_;  // and which of its room's presses it is
+    std::map<std::string, int> presses_;  // by room
+    std::vector<Call> pending_;
     Duration slowest_{};
 };
 

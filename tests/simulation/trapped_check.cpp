@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "contract/device_payloads.hpp"
 #include "contract/event_payload.hpp"
 #include "model/room/pause.hpp"
 #include "site_checks.hpp"
@@ -17,24 +18,35 @@ TrappedCheck::TrappedCheck(TrueSite& world) : world_{&world} {
             return;
         }
         if (const int press = ++presses_[event->label]; is_fresh) {
-            pending_.emplace_back(world_->site.now.instant, press);
+            pending_.push_back({world_->site.now.instant, press, news.device, event->occurrence_id});
         }
     };
 }
 
+// A gateway whose disk is late raises what stands anew, and then finds that it is the occurrence from before its
+// restart. A phone that has had that one is owed no second call.
+Instant TrappedCheck::first_raised(const Call& call) const {
+    const Alarms alarms = parse_alarms(dump(world_->site.retained(call.device + "/alarms"))).value_or(Alarms{});
+    const auto standing = std::ranges::find(alarms.active, person_trapped_key, &ActiveAlarm::key);
+    return standing != alarms.active.end() && standing->occurrence_id < call.occurrence
+               ? world_->raised_at.at(standing->occurrence_id)
+               : call.heard;
+}
+
 void TrappedCheck::check() {
     const NotifiedSite& site = world_->site;
-    std::erase_if(pending_, [&](const auto& pending) {
-        const auto [raised, press] = pending;
+    std::erase_if(pending_, [&](const Call& call) {
+        const Instant raised = call.heard;
         if (site.now.instant - raised <= 2s) {
             return false;
         }
         for (std::size_t i = 0; i < site.phones.size() && site.notifier_killed_at < raised; ++i) {
             if (const ModelledServer& server = *site.phones[i].server;
-                press > 5 && server.a_day > 0 && server.taken.size() > 100) {
+                call.press > 5 && server.a_day > 0 && server.taken.size() > 100) {
                 continue;
             }
-            const Duration delay = std::min(site.phones[i].heard_of_a_person(raised), site.now.instant) - raised;
+            const Instant told = site.phones[i].heard_of_a_person(first_raised(call));
+            const Duration delay = std::min(told, site.now.instant) - raised;
             world_->require(delay <= 2s, fmt::format("phone {} hears late of a person trapped", i));
             slowest_ = std::max(slowest_, delay);
         }
