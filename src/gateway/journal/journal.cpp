@@ -47,8 +47,12 @@ void Journal::apply(const Calendar::Change& change, const Now& before) {
     if (change.redatings.empty()) {
         return;
     }
+    if (const auto moved = std::ranges::find(change.redatings, newest_row_.era, &Redating::era);
+        moved != change.redatings.end()) {
+        newest_row_ = {newest_row_.time + std::chrono::round<std::chrono::seconds>(moved->shift)};
+    }
     if (calendar_.era() == trusted_era) {
-        recorder_.trust_clock(change.redatings.front().not_before);
+        recorder_.trust_clock(change.redatings.front().not_before, newest_row_.time);
     }
     // A correction applies to what has been stored by then.
     add(recorder_.take_finished(clock_.now));
@@ -84,6 +88,7 @@ Journal::News Journal::recall(const StoredState& stored) {
     has_recalled_ = true;
     id_ = stored.journal_id;
     is_new_ = stored.is_new;
+    newest_row_ = stored.newest_row;
     event_ids_.continue_after(stored.last_event_id);
     const Calendar::Change change =
         calendar_.recall(stored.calendar, stored.record_end, clock_.now, clock_.is_synchronised);

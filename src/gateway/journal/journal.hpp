@@ -100,6 +100,7 @@ private:
     Calendar calendar_;
     EventIds event_ids_;
     Recorder recorder_;
+    Onset newest_row_;  // of the last run
     JournalQueue queue_;
     Audit audit_{calendar_, event_ids_};
     std::map<std::string, RoomMemory> unclaimed_;  // by id

@@ -74,6 +74,11 @@ StoredState JournalWriter::recall() const {
     if (Statement row = database_.prepare("SELECT state FROM calendar"); row.step()) {
         stored_state.calendar = row.text(0);
     }
+    Statement newest =
+        database_.prepare("SELECT start, era FROM readings WHERE start BETWEEN 0 AND ? ORDER BY start DESC LIMIT 1");
+    if (newest.with(latest_second).step()) {
+        stored_state.newest_row = {WallTime{newest.integer(0) * 1s}, newest.integer(1)};
+    }
     stored_state.is_new = found.commits == 0 && !found.record_end && stored_state.memories.empty();
     return stored_state;
 }

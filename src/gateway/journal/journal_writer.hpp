@@ -32,6 +32,7 @@ struct StoredState {
     std::map<std::string, std::string> memories;
     std::string calendar;
     std::optional<WallTime> record_end;  // for want of a calendar
+    Onset newest_row;                    // the start of the last interval that has a reading
     std::string journal_id;              // differs for each journal that was ever begun
     bool is_new = false;                 // no run has stored anything in it
 };

@@ -192,10 +192,13 @@ void Recorder::change_clock(EraId era, const Now& before, const Now& now) {
     start_ = second_of(now.wall);
 }
 
-void Recorder::trust_clock(WallTime not_before) {
-    // With nothing recorded yet, it can continue an interval that the last run left unfinished.
+void Recorder::trust_clock(WallTime not_before, WallTime newest_row) {
+    // With nothing recorded yet, it can continue an interval that the last run left unfinished. That one begins at an
+    // odd second if its clock was in doubt.
     if (era_ != trusted_era && !has_begun()) {
-        start_ = start_of_interval(std::max(start_, second_of(not_before)));
+        const chrono::sys_seconds present = std::max(start_, second_of(not_before));
+        const chrono::sys_seconds earlier = second_of(newest_row);
+        start_ = earlier <= present ? std::max(start_of_interval(present), earlier) : start_of_interval(present);
     }
     era_ = trusted_era;
 }

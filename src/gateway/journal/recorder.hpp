@@ -24,8 +24,9 @@ public:
 
     // The clock has been set, and showed `before` until now. The interval under way ends here.
     void change_clock(EraId era, const Now& before, const Now& now);
-    // The same clock, now trusted. The record is complete up to `not_before`.
-    void trust_clock(WallTime not_before);
+    // The same clock, now trusted. The record is complete up to `not_before`, and its last interval began at
+    // `newest_row`.
+    void trust_clock(WallTime not_before, WallTime newest_row);
     // The same clock, still in doubt.
     void begin_no_earlier_than(WallTime not_before);
 

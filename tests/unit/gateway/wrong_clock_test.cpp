@@ -261,5 +261,21 @@ TEST(WrongClockAndDevices, ALoggedAlarmWithNoSinceIsRedatedWhenTheClockIsSet) {
     EXPECT_FALSE(site.stored_events().at(0).contains("clock_wrong"));
 }
 
+TEST(NewJournal, ThatIsRestartedInItsFirstIntervalGoesOnWithThatRow) {
+    Site site{{"ecp202"}};
+    site.now = site.now + 67s;
+    site.clock_error = 1ms;  // no time server has set it
+    site.unit(1).put("room_temperature", -18.4);
+    site.run_for(1min);
+    site.stop();
+    site.unit(1).put("room_temperature", 2);
+    site.start();
+    site.run_for(4min);
+    const std::vector<Summary> rows = site.recorded();
+    ASSERT_EQ(rows.size(), 1U);
+    EXPECT_EQ(rows[0].start, noon().wall + 67s);
+    EXPECT_EQ(std::pair(rows[0].min, rows[0].max), std::pair(Thousandths{-18400}, Thousandths{2000}));
+}
+
 }  // namespace
 }  // namespace pego::test
