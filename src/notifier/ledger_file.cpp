@@ -5,16 +5,21 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-#include <fstream>
-#include <sstream>
-
 #include "base/random.hpp"
 #include "base/replace_file.hpp"
+#include "base/stored_file.hpp"
 
 namespace pego::notify {
 namespace {
 
 constexpr Duration longest_write = 20s;
+
+// A notifier that nobody visits must go on with a new ledger, and not overwrite the old.
+void set_aside(const std::filesystem::path& path, const std::string& why) {
+    std::error_code error;
+    rename(path, path.string() + ".damaged", error);
+    spdlog::error("{} {}Whatever stands is told again.", why, error ? "" : "It has been set aside. ");
+}
 
 }  // namespace
 
@@ -31,21 +36,19 @@ LedgerFile::LedgerFile(const NotifySettings& settings) : settings_{&settings} {
 
 Ledger LedgerFile::load(const Now& now) {
     const std::filesystem::path& path = settings_->ledger_file;
-    std::error_code error;
-    if (exists(path, error)) {
-        std::ostringstream text;
-        text << std::ifstream{path}.rdbuf();
-        try {
-            if (auto ledger = parse_ledger(text.str(), *settings_, now)) {
+    try {
+        if (const auto text = read_stored(path)) {
+            if (auto ledger = parse_ledger(*text, *settings_, now)) {
                 return std::move(*ledger);
             }
-            rename(path, path.string() + ".damaged", error);
-            spdlog::error("{} is damaged, and has been set aside. Whatever stands is told again.", path.string());
-        } catch (const NewerLedger& newer) {
-            is_off_limits_ = true;
-            error_ = fmt::format("{} is left untouched: {}", path.string(), newer.what());
-            spdlog::error("{}.", error_);
+            set_aside(path, path.string() + " is damaged.");
         }
+    } catch (const NewerLedger& newer) {
+        is_off_limits_ = true;
+        error_ = fmt::format("{} is left untouched: {}", path.string(), newer.what());
+        spdlog::error("{}.", error_);
+    } catch (const std::runtime_error& unreadable) {
+        set_aside(path, unreadable.what());
     }
     return {.id = random_token().substr(0, 8), .recipients = settings_->recipients.size(), .has_changed = true};
 }

@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 
 #include "base/replace_file.hpp"
+#include "base/stored_file.hpp"
 #include "web/users/users_file.hpp"
 
 namespace pego::web {

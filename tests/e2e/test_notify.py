@@ -198,6 +198,11 @@ def test_a_damaged_or_newer_ledger_is_kept_and_what_stands_is_told(site, broker,
     assert (site.journal.parent / kept).read_text() == text
 
 
+def test_a_ledger_that_cannot_be_read_is_set_aside_with_the_cause(site, broker, gateway, hook):
+    (site.journal.parent / "notify-pego.jsonl").mkdir()
+    notifier(site, broker, hook.recipient).logs("cannot be read: Is a directory. It has been set aside.")
+
+
 @pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_a_stored_ledger_opens(site, broker, mqtt, gateway, hook, version):
     (site.journal.parent / "notify-pego.jsonl").write_text((ROOT / f"tests/stored/ledger-{version}.jsonl").read_text())

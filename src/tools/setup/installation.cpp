@@ -9,8 +9,8 @@
 
 #include "base/child_process.hpp"
 #include "base/replace_file.hpp"
+#include "base/stored_file.hpp"
 #include "base/text.hpp"
-#include "web/users/users_file.hpp"
 
 namespace pego {
 namespace {

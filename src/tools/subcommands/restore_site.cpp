@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "base/replace_file.hpp"
+#include "base/stored_file.hpp"
 #include "base/text.hpp"
 #include "base/toml/paths.hpp"
 #include "record/backup/record_merge.hpp"

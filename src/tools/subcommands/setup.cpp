@@ -4,6 +4,7 @@
 #include <iostream>
 
 #include "base/logging.hpp"
+#include "base/stored_file.hpp"
 #include "base/text.hpp"
 #include "base/toml/paths.hpp"
 #include "model/language/language.hpp"

@@ -5,20 +5,13 @@
 #include <sys/file.h>
 #include <sys/stat.h>
 
-#include <fstream>
-#include <sstream>
-
 #include "base/descriptor.hpp"
 #include "base/json_fields.hpp"
 #include "base/replace_file.hpp"
+#include "base/stored_file.hpp"
 
 namespace pego {
 namespace {
-
-std::runtime_error failure_with(const std::filesystem::path& path, const char* verb, int error) {
-    return std::runtime_error{fmt::format("{} cannot be {}: {}.{}", path.string(), verb, system_message(error),
-                                          error == EACCES ? " Run this with sudo." : "")};
-}
 
 // Held until it is closed.
 Descriptor lock_folder(const std::filesystem::path& path) {
@@ -28,25 +21,12 @@ Descriptor lock_folder(const std::filesystem::path& path) {
     }
     Descriptor folder{::open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)};
     if (!folder || ::flock(folder.get(), LOCK_EX) != 0) {
-        throw failure_with(path, "opened", error ? error.value() : errno);
+        throw file_failure(path, "opened", error ? error.value() : errno);
     }
     return folder;
 }
 
 }  // namespace
-
-std::optional<std::string> read_stored(const std::filesystem::path& file) {
-    const std::ifstream stream{file, std::ios::binary};
-    if (!stream && errno == ENOENT) {
-        return std::nullopt;
-    }
-    if (!stream) {
-        throw failure_with(file, "read", errno);
-    }
-    std::ostringstream text;
-    text << stream.rdbuf();
-    return text.str();
-}
 
 UserList read_users(const std::filesystem::path& file) {
     const auto text = read_stored(file);
@@ -82,7 +62,7 @@ void change_users(const std::filesystem::path& file, const std::function<void(Us
         json["users"].push_back({{"name", user.name}, {"role", user.role}, {"secret", user.secret}});
     }
     if (const std::error_code error = replace_private_file(file, dump(json, 2) + "\n")) {
-        throw failure_with(file, "written", error.value());
+        throw file_failure(file, "written", error.value());
     }
 }
 

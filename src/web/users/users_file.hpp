@@ -2,7 +2,6 @@
 
 #include <filesystem>
 #include <functional>
-#include <optional>
 
 #include "web/users/user_list.hpp"
 
@@ -15,8 +14,5 @@ inline constexpr int users_format_version = 1;
 UserList read_users(const std::filesystem::path& file);
 // Reads, changes and replaces it, while other writers wait. If `change` throws, the file stays as it was.
 void change_users(const std::filesystem::path& file, const std::function<void(UserList&)>& change);
-
-// The whole of a small file. Nothing if it does not exist.
-std::optional<std::string> read_stored(const std::filesystem::path& file);
 
 }  // namespace pego

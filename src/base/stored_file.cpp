@@ -1,0 +1,39 @@
+#include "base/stored_file.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+
+#include "base/descriptor.hpp"
+
+namespace pego {
+
+std::runtime_error file_failure(const std::filesystem::path& path, const char* verb, int error) {
+    return std::runtime_error{fmt::format("{} cannot be {}: {}.{}", path.string(), verb, system_message(error),
+                                          error == EACCES ? " Run this with sudo." : "")};
+}
+
+std::optional<std::string> read_stored(const std::filesystem::path& file) {
+    const Descriptor stream{::open(file.c_str(), O_RDONLY | O_CLOEXEC)};
+    if (!stream && errno == ENOENT) {
+        return std::nullopt;
+    }
+    std::string text;
+    std::array<char, 4096> piece{};
+    while (stream) {
+        const ssize_t size = ::read(stream.get(), piece.data(), piece.size());
+        if (size == 0) {
+            return text;
+        }
+        if (size < 0) {
+            break;
+        }
+        text.append(piece.data(), static_cast<std::size_t>(size));
+    }
+    throw file_failure(file, "read", errno);
+}
+
+}  // namespace pego
