@@ -24,10 +24,14 @@ bool copy_access(const std::filesystem::path& model, const Descriptor& file) {
     return ::fchmod(file.get(), has_group ? facts.st_mode & 0777U : (facts.st_mode & 0707U) | as_others) == 0;
 }
 
+std::filesystem::path folder_of(const std::filesystem::path& file) {
+    return file.has_parent_path() ? file.parent_path() : ".";
+}
+
 std::error_code replace_with_access(const std::filesystem::path& path, std::string_view text,
                                     const std::function<bool(const Descriptor&)>& set_access) {
     std::error_code ignored;
-    create_directories(path.parent_path(), ignored);
+    create_directories(folder_of(path), ignored);
     const std::string draft = path.string() + ".new";
     ::unlink(draft.c_str());
     const Descriptor file{::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600)};
@@ -42,7 +46,7 @@ std::error_code replace_with_access(const std::filesystem::path& path, std::stri
         ::unlink(draft.c_str());
         return error;
     }
-    if (const Descriptor folder{::open(path.parent_path().c_str(), O_RDONLY | O_CLOEXEC)}; folder) {
+    if (const Descriptor folder{::open(folder_of(path).c_str(), O_RDONLY | O_CLOEXEC)}; folder) {
         ::fsync(folder.get());
     }
     return {};
@@ -59,7 +63,7 @@ std::error_code replace_file(const std::filesystem::path& path, std::string_view
 std::error_code replace_private_file(const std::filesystem::path& path, std::string_view text) {
     return replace_with_access(path, text, [&](const Descriptor& file) {
         struct stat folder{};
-        return ::geteuid() != 0 || (::stat(path.parent_path().c_str(), &folder) == 0 &&
+        return ::geteuid() != 0 || (::stat(folder_of(path).c_str(), &folder) == 0 &&
                                     ::fchown(file.get(), folder.st_uid, folder.st_gid) == 0);
     });
 }
