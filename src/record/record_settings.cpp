@@ -4,6 +4,7 @@
 
 #include "base/text.hpp"
 #include "base/toml/paths.hpp"
+#include "record/schema.hpp"
 
 namespace pego {
 namespace {
@@ -11,8 +12,11 @@ namespace {
 // The earliest time there is, for a journal that cannot be seen.
 std::filesystem::file_time_type last_written(const std::filesystem::path& journal) {
     std::error_code unknown;
-    return std::max(last_write_time(journal, unknown),
-                    std::filesystem::last_write_time(journal.string() + "-wal", unknown));
+    return std::max(last_write_time(journal, unknown), last_write_time(wal_file_of(journal), unknown));
+}
+
+std::filesystem::path journal_of_the_service(const JournalSettings& journal) {
+    return "/var/lib/pego2mqtt" / journal.file.filename();
 }
 
 }  // namespace
@@ -73,8 +77,8 @@ RecordSettings read_record_settings(const SettingsText& text) {
     return settings;
 }
 
-std::filesystem::path journal_of_the_service(const JournalSettings& journal) {
-    return "/var/lib/pego2mqtt" / journal.file.filename();
+std::filesystem::path journal_to_restore_into(const JournalSettings& journal) {
+    return journal.is_of_the_service ? journal_of_the_service(journal) : journal.file;
 }
 
 std::filesystem::path find_journal(const JournalSettings& journal) {

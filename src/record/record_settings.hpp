@@ -36,7 +36,9 @@ JournalSettings read_journal_section(SettingsFile& file);
 BackupSettings read_backup_section(SettingsFile& file);
 Catalog read_profiles_section(SettingsFile& file);
 
-std::filesystem::path journal_of_the_service(const JournalSettings& journal);
+// The one that the gateway of these settings will write to. For the service's settings that is the service's journal,
+// even if a run by hand has left a newer one.
+std::filesystem::path journal_to_restore_into(const JournalSettings& journal);
 // The journal that a tool is to read: the user's own, or the service's. Throws if there is none.
 std::filesystem::path find_journal(const JournalSettings& journal);
 

@@ -248,8 +248,7 @@ JournalState inspect_journal(const std::filesystem::path& file, bool checks_ever
     std::error_code error;
     const std::int64_t page_size = database.query_integer("PRAGMA page_size");
     const bool is_cut = page_size > 0 && file_size(file, error) % page_size != 0 && !error;
-    if (const auto wal_size = std::filesystem::file_size(file.string() + "-wal", error);
-        is_cut && (error || wal_size == 0)) {
+    if (const auto wal_size = file_size(wal_file_of(file), error); is_cut && (error || wal_size == 0)) {
         throw DatabaseError{DatabaseError::Kind::damaged, "its end is cut off"};
     }
     if (checks_every_page || is_cut) {
@@ -302,7 +301,7 @@ Database open_journal_for_reading(const std::filesystem::path& file) {
     } catch (const DatabaseError&) {
         // With the daemon stopped there is no log file, and a reader may lack the right to create one.
         std::error_code unknown;
-        if (exists(std::filesystem::path{file.string() + "-wal"}, unknown)) {
+        if (exists(wal_file_of(file), unknown)) {
             throw;
         }
         return open(Database::Access::frozen);

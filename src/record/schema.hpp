@@ -28,6 +28,11 @@ inline std::filesystem::path mark_file_of(const std::filesystem::path& journal) 
     return journal.string() + "-mark";
 }
 
+// SQLite's write-ahead log.
+inline std::filesystem::path wal_file_of(const std::filesystem::path& journal) {
+    return journal.string() + "-wal";
+}
+
 JournalState state_of(const Database& database);
 std::int64_t commits_in(const Database& database);
 // Changes neither the file nor its WAL. With `checks_every_page` it takes as long as reading the whole file.

@@ -230,3 +230,12 @@ def test_an_alarm_from_before_a_restore_that_moves_the_journal_still_ends(site, 
     line.set(1, "EH", "off")
     gateway.start()
     mqtt.event("freezer", type="alarm_cleared", occurrence=raised["occurrence"])
+
+
+def test_a_site_without_a_journal_gets_none_from_a_restore(site):
+    config, archive = site.folder / "office.toml", site.folder / "site.backup"
+    config.write_text('[journal]\nenabled = false\ndirectory = "record"\n[web]\n')
+    pego2mqtt("backup", "--site", archive, "--config", config)
+    config.unlink()
+    pego2mqtt("restore", "--site", archive, "--config", config, "--yes")
+    assert config.exists() and not (site.folder / "record").exists()

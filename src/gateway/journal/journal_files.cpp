@@ -4,6 +4,8 @@
 
 #include <cerrno>
 
+#include "record/schema.hpp"
+
 namespace pego {
 namespace {
 
@@ -19,20 +21,20 @@ FileStamp stamp_of(const std::string& path) {
 bool move_wal(const std::string& journal, const std::string& name) {
     std::error_code error;
     std::filesystem::remove(journal + "-shm", error);
-    std::filesystem::rename(journal + "-wal", name + "-wal", error);
+    std::filesystem::rename(wal_file_of(journal), wal_file_of(name), error);
     return !error;
 }
 
 }  // namespace
 
 JournalStamps stamps_of(const std::filesystem::path& journal) {
-    return {stamp_of(journal.string()), stamp_of(journal.string() + "-wal")};
+    return {stamp_of(journal.string()), stamp_of(wal_file_of(journal))};
 }
 
 std::string free_name_beside(const std::filesystem::path& journal, WallTime now) {
     std::string name = journal.string() + ".damaged-" + format_utc(now).substr(0, 10);
     std::error_code error;
-    while (std::filesystem::exists(name, error) || std::filesystem::exists(name + "-wal", error)) {
+    while (std::filesystem::exists(name, error) || exists(wal_file_of(name), error)) {
         name += "+";
     }
     return name;
@@ -50,13 +52,13 @@ bool move_aside(const std::filesystem::path& journal, const std::string& name) {
 
 std::string move_wal_aside(const std::filesystem::path& journal, WallTime now) {
     const std::string name = free_name_beside(journal, now);
-    return move_wal(journal.string(), name) ? name + "-wal" : "";
+    return move_wal(journal.string(), name) ? wal_file_of(name).string() : "";
 }
 
 std::string copy_wal_aside(const std::filesystem::path& journal, WallTime now) {
-    std::string copy = free_name_beside(journal, now) + "-wal";
+    std::string copy = wal_file_of(free_name_beside(journal, now));
     std::error_code error;
-    if (!std::filesystem::copy_file(journal.string() + "-wal", copy, error)) {
+    if (!std::filesystem::copy_file(wal_file_of(journal), copy, error)) {
         std::filesystem::remove(copy, error);
         copy.clear();
     }

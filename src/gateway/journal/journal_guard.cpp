@@ -187,7 +187,7 @@ void JournalGuard::start_afresh(const std::string& reason) {
     const bool has_remains = stamps_of(file_).wal.size > 0;
     const std::string name = free_name_beside(file_, now_);
     if (is_news(std::nullopt)) {
-        notice({reason, has_remains && saved_as_.empty() ? name + "-wal" : saved_as_});
+        notice({reason, has_remains && saved_as_.empty() ? wal_file_of(name).string() : saved_as_});
     }
     if (has_remains && !move_aside(file_, name)) {
         throw DatabaseError{DatabaseError::Kind::other,

@@ -246,11 +246,15 @@ bool was_recorded_side_by_side(const fs::path& archive, const fs::path& journal)
            std::ranges::none_of(lineage_of(Database{archive.string(), Database::Access::frozen}), is_own);
 }
 
+bool has_a_journal(const fs::path& archive) {
+    return Database{archive.string(), Database::Access::frozen}.query_integer("PRAGMA user_version") != 0;
+}
+
 std::optional<Period> extent_of_archive(const fs::path& archive) {
-    const Database database{archive.string(), Database::Access::frozen};
-    if (database.query_integer("PRAGMA user_version") == 0) {
+    if (!has_a_journal(archive)) {
         return std::nullopt;
     }
+    const Database database{archive.string(), Database::Access::frozen};
     const auto time = [&](const char* query) { return std::chrono::sys_seconds{database.query_integer(query) * 1s}; };
     const Period period{time("SELECT min(start) FROM readings"),
                         time("SELECT start + seconds FROM readings ORDER BY start DESC LIMIT 1")};

@@ -6,6 +6,8 @@
 
 namespace pego {
 
+// A site with its journal off has none, and neither has an office that only watches. Throws DatabaseError.
+bool has_a_journal(const std::filesystem::path& archive);
 // From the first reading of the journal in an archive to the end of its last. Throws DatabaseError.
 std::optional<Period> extent_of_archive(const std::filesystem::path& archive);
 

@@ -14,7 +14,6 @@
 #include "tools/subcommands/subcommands.hpp"
 #include "tools/terminal/terminal.hpp"
 #include "web/settings/web_settings.hpp"
-#include "web/users/users_file.hpp"
 
 namespace pego {
 namespace {
@@ -43,7 +42,7 @@ fs::path journal_of(const SettingsText& text) {
     SettingsFile file{text, {"journal"}};
     const JournalSettings journal = read_journal_section(file);
     file.finish();
-    return journal.is_of_the_service ? journal_of_the_service(journal) : journal.file;
+    return journal_to_restore_into(journal);
 }
 
 fs::path journal_in_use(const fs::path& settings) {
@@ -221,7 +220,9 @@ ExitCode restore_site(const RestoreOptions& options) {
         std::cerr << "Nothing was changed. To skip the question, add --yes.\n";
         return exit_failed;
     }
-    restore_record(options.site, plan, service_account(config));
+    if (has_a_journal(options.site) || !plan.journal_meanwhile.empty()) {
+        restore_record(options.site, plan, service_account(config));
+    }
     for (const FileToRestore& file : plan.files) {
         restore_file(file, service_account(config));
     }
