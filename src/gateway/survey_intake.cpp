@@ -83,6 +83,11 @@ void SurveyIntake::cancel(const std::function<bool(const Entry&)>& is_meant, con
             answer(entry.name, entry.origin, {objection});
         }
     }
+    // The first keeps its place until its thread has left the line.
+    if (!entries_.empty()) {
+        const auto is_answered = [](const Entry& each) { return each.is_answered; };
+        entries_.erase(std::remove_if(std::next(entries_.begin()), entries_.end(), is_answered), entries_.end());
+    }
 }
 
 void SurveyIntake::refuse_all_from_now_on() {
@@ -100,7 +105,7 @@ void SurveyIntake::finished(const RequestOutcome& outcome) {
     if (!std::exchange(entries_.front().is_answered, true)) {
         answer(entries_.front().name, entries_.front().origin, outcome);
     }
-    std::erase_if(entries_, [](const Entry& each) { return each.is_answered; });
+    entries_.pop_front();
     if (!entries_.empty()) {
         start_(entries_.front().job);
     }

@@ -56,6 +56,14 @@ def test_ctrl_c_takes_a_tool_off_the_line(site, mqtt, gateway, words):
     assert mqtt.request("read", {"device": "freezer"})["ok"]
 
 
+def test_a_cancelled_request_gives_up_its_place(mqtt, gateway):
+    mqtt.publish("bridge/request/scan", {"id": "long"})
+    mqtt.publish("bridge/request/read", {"device": "freezer", "id": "unwanted"})
+    assert mqtt.request("cancel", {"request": "unwanted"})["ok"]
+    mqtt.publish("bridge/request/read", {"device": "freezer", "id": "wanted"})
+    assert mqtt.latest("bridge/progress/read", id="wanted")["waits_for"] == 1
+
+
 def test_a_gateway_that_stops_in_a_scan_says_so(site, mqtt, gateway):
     scan = site.process(PROGRAM, "scan", "--config", gateway.config)
     mqtt.latest("bridge/progress/scan", total=247)
