@@ -156,6 +156,22 @@ def test_a_later_run_adds_a_missing_limit_and_refuses_to_move_one(config, line):
     assert "has other limits already" in by_flags(config, line, "--high", "2=8", code=2).stderr
 
 
+@pytest.mark.parametrize("flags", [("--echo",), ("--rs485",), ("--frame-gap", "20ms")], ids=" ".join)
+def test_a_later_run_refuses_to_change_the_line(config, line, flags):
+    by_flags(config, line, "--baud", "AUTO")
+    assert "have this line already" in by_flags(config, line, *flags, code=2).stderr
+
+
+def test_a_password_on_standard_input_leaves_the_answers_after_it(config, line):
+    by_flags(config, line, "--room", "2=none", "--ntfy", "none", "--site", "North")
+    flags = ("--room", "1=Freezer", "--room", "2=none", "--site", "North", "--language", "en", "--ntfy", "none")
+    flags += ("--admin", "chief", "--password-file", "-")
+    pego2mqtt(
+        "setup", "--no-start", "--config", config, "--port", line.port, *QUICK, *flags, typed="long enough\nyes\n"
+    )
+    assert "chief" in pego2mqtt("user", "list", "--config", config).stdout
+
+
 def test_beside_a_running_gateway_it_adds_only_what_is_new(site, broker, mqtt, line):
     rooms = {"freezer": {"address": 1, "limit": [{"high": -10}]}, "gone": 9}
     gateway = site.gateway(broker, line.bus(rooms))

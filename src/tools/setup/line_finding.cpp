@@ -26,6 +26,12 @@ LineOptions as_in_the_settings(const LineSettings& known, const LineOptions& giv
             "The settings run this line at {}. Set the new device to that, or change it in the settings first.",
             describe(known))};
     }
+    if ((given.echo && !known.echo) || (given.rs485 && !known.rs485) ||
+        (!given.frame_gap.empty() && parse_duration(given.frame_gap) != known.frame_gap)) {
+        throw InputError{
+            "The settings have this line already, so --echo, --rs485 and --frame-gap cannot change it. Set echo, rs485 "
+            "or frame_gap under its [[bus]] first."};
+    }
     line.timeout = given.timeout.empty() ? line.timeout : given.timeout;
     return line;
 }

@@ -79,7 +79,7 @@ private:
             draft_.set_rooms(line.line, questions.ask_about(line, draft_));
             for (const FoundDevice& device : line.devices) {
                 if (device.model.empty()) {
-                    unknown_addresses_.push_back(device.address);
+                    unknown_devices_.emplace_back(line.line.port, device.address);
                 }
             }
         }
@@ -170,9 +170,14 @@ private:
     // A device of an unknown model is left alone, and its installer has been told so.
     std::vector<std::string> rooms_to_await() const {
         std::vector<std::string> names;
-        for (const DeviceSettings* room : settings().devices()) {
-            if (!room->model.empty() || !contains(unknown_addresses_, room->address)) {
-                names.push_back(room->name);
+        for (const BusSettings& bus : settings().buses) {
+            for (const DeviceSettings& room : bus.devices) {
+                const auto is_it = [&](const auto& each) {
+                    return each.second == room.address && draft_.bus_on(each.first) == &bus;
+                };
+                if (!room.model.empty() || std::ranges::none_of(unknown_devices_, is_it)) {
+                    names.push_back(room.name);
+                }
             }
         }
         return names;
@@ -231,8 +236,8 @@ private:
     SettingsDraft draft_{options_.config};
     bool is_new_site_ = settings().buses.empty();
     bool has_new_line_ = false;
-    std::vector<int> unknown_addresses_;
-    std::string admin_;  // empty unless one is to be added
+    std::vector<std::pair<std::string, int>> unknown_devices_;  // each as its port and address
+    std::string admin_;                                         // empty unless one is to be added
     NewPassword password_;
     std::optional<TopicFile> topic_;
 };
