@@ -101,6 +101,14 @@ void ButtonListener::begin_look(const Now& now) {
     });
 }
 
+const ButtonListener::Member& ButtonListener::owner_of(const std::string& token) const {
+    const std::vector<Button>& buttons = policy_->ledger().buttons;
+    const auto button = std::ranges::find(buttons, token, &Button::token);
+    const auto owner =
+        button == buttons.end() ? members_.end() : std::ranges::find(members_, button->recipient, &Member::index);
+    return owner == members_.end() ? leader() : *owner;
+}
+
 void ButtonListener::take(const Presses& presses, const Now& now) {
     if (is_retired_) {
         return;
@@ -119,12 +127,12 @@ void ButtonListener::take(const Presses& presses, const Now& now) {
         policy_->looked_for_presses(member.index, presses.outcome, failures_, now);
     }
     for (const Press& press : presses.all) {
+        const Language& say = Language::of(owner_of(press.token).settings.language);
         const bool is_taken = policy_->press(press.token, press.by, now);
         if (press.reply_to.empty()) {
             continue;
         }
-        const std::string text =
-            Language::of(settings.language)(is_taken ? "notify.press_taken" : "notify.press_stale");
+        const std::string text = say(is_taken ? "notify.press_taken" : "notify.press_stale");
         thread_.post([service = leader().service, press, text](Transfer& transfer) -> Report {
             service->reply(transfer, press, text);
             return [](const Now&) {};

@@ -32,6 +32,8 @@ public:
 
 private:
     const Member& leader() const { return members_.front(); }
+    // The leader, for a button that is no longer known.
+    const Member& owner_of(const std::string& token) const;
     void withdraw(const Member& member, const std::string& receipt);
     void end_look();
     void begin_look(const Now& now);

@@ -74,6 +74,16 @@ def test_the_test_neither_interrupts_a_notifier_nor_takes_its_press(site, broker
     assert acknowledged(mqtt, "room1") == {"EH": "Anna"} and telegram.interruptions == 0
 
 
+def test_a_press_is_answered_in_the_language_of_its_chat(site, broker, mqtt, telegram):
+    rooms_in_alarm(site, broker, mqtt, 1, "EH")
+    notifier(site, broker, telegram.recipient, {**telegram.recipient, "chat_id": 6, "language": "it"})
+    (message,) = eventually(lambda: [each for each in telegram.messages if each["chat_id"] == 6])
+    button = message["reply_markup"]["inline_keyboard"][0][0]
+    telegram.happen("callback_query", id="1", data=button["callback_data"], **{"from": {"first_name": "Anna"}})
+    (reply,) = eventually(lambda: [each for each in telegram.taken if each.path.endswith("/answerCallbackQuery")])
+    assert reply.body["text"] == "Preso in carico."
+
+
 @pytest.mark.parametrize(("conflict", "fix"), [(CONFLICT, "a bot of its own"), (WEBHOOK, "open /deleteWebhook")])
 def test_another_program_on_the_bot_is_named_with_the_fix(site, telegram, conflict, fix):
     telegram.conflict = conflict
