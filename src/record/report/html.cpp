@@ -11,6 +11,10 @@ std::string class_attribute(std::string_view classes) {
     return classes.empty() ? "" : fmt::format(R"( class="{}")", classes);
 }
 
+std::string classes_of(const Cell& cell) {
+    return std::string{trim(cell.classes + (cell.finding == Cell::Finding::none ? "" : " bad"))};
+}
+
 }  // namespace
 
 std::string escaped(std::string_view text) {
@@ -51,7 +55,7 @@ std::string table(const Row& headings, const std::vector<Row>& rows, const Langu
             const std::string label = column > place ? fmt::format(R"( data-of="{}")", labels.at(column)) : "";
             column += static_cast<std::size_t>(cell.columns);
             html += fmt::format(
-                "<td{}{}>{}</td>", class_attribute(cell.classes),
+                "<td{}{}>{}</td>", class_attribute(classes_of(cell)),
                 cell.columns > 1 ? fmt::format(R"( colspan="{}")", cell.columns) : label,
                 cell.anchor.empty() ? text : fmt::format(R"(<a href="#{}">{}</a>)", slug(cell.anchor), text));
         }

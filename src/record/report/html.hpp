@@ -9,17 +9,23 @@ namespace pego::html {
 std::string escaped(std::string_view text);
 
 struct Cell {
+    // The report's verdict is worked out from these. Any but `none` is shown as bad.
+    enum class Finding { none, gap, other };
+
     std::string text;
     std::string classes;
     int columns = 1;
     std::string anchor;  // makes it a link
+    Finding finding = Finding::none;
 };
 
 inline Cell figure(std::string text, bool is_bad = false) {
-    return {std::move(text), is_bad ? "bad" : ""};
+    return {.text = std::move(text), .finding = is_bad ? Cell::Finding::other : Cell::Finding::none};
 }
 inline Cell words(std::string text, bool is_bad = false) {
-    return {std::move(text), is_bad ? "text bad" : "text"};
+    Cell cell = figure(std::move(text), is_bad);
+    cell.classes = "text";
+    return cell;
 }
 
 using Row = std::vector<Cell>;

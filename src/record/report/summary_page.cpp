@@ -10,7 +10,12 @@
 namespace pego::html {
 namespace {
 
-const std::string gaps_classes = "gaps bad";
+// In place of all the figures of a measurement.
+Cell no_record_cell(std::string text) {
+    Cell cell = words(std::move(text), true);
+    cell.columns = 7;
+    return cell;
+}
 
 Cell count_cell(std::ptrdiff_t count) {
     return figure(std::to_string(count), count > 0);
@@ -40,7 +45,7 @@ Row series_cells(const DeviceDigest& device, const SeriesDigest& series, const L
     const Figures& figures = series.whole;
     if (figures.empty()) {
         const std::string name = language.point(series.series.key, series.series.name, device.device.labels);
-        return {{fmt::format("{}: {}", name, language("report.no_record")), "text bad", 7}};
+        return {no_record_cell(fmt::format("{}: {}", name, language("report.no_record")))};
     }
     const std::chrono::seconds missing = series.time_missing(all_time);
     const bool has_limits =
@@ -51,7 +56,7 @@ Row series_cells(const DeviceDigest& device, const SeriesDigest& series, const L
             figure(language.tenths(figures.max)),
             has_limits || !series.excursions.empty() ? excursions_cell(series, language) : figure("–"),
             figure(has_limits ? language.duration(figures.outside_limits) : "–", figures.outside_limits > 0s),
-            {language.duration(missing), missing > 0s ? gaps_classes : ""}};
+            {.text = language.duration(missing), .finding = missing > 0s ? Cell::Finding::gap : Cell::Finding::none}};
 }
 
 Row alarm_cells(const DeviceDigest& device) {
@@ -77,7 +82,7 @@ std::vector<Row> rows_of(const DeviceDigest& device, const Language& language) {
     }
     if (rows.empty()) {
         rows.push_back(
-            {{device.device.label, "text", 1, device.device.name}, {language("report.no_record"), "text bad", 7}});
+            {{device.device.label, "text", 1, device.device.name}, no_record_cell(language("report.no_record"))});
     }
     for (Row& row : rows) {
         std::ranges::move(&row == &rows.front() ? alarm_cells(device) : Row{{"", "", 3}}, std::back_inserter(row));
@@ -183,7 +188,7 @@ bool has_findings(const DeviceDigest& device, bool is_alone, const Language& lan
     const bool has_own_gap = std::ranges::any_of(
         device.series, [](const SeriesDigest& each) { return !std::ranges::all_of(each.gaps, is_of_the_gateway); });
     const auto is_a_finding = [&](const Cell& cell) {
-        return cell.classes.ends_with("bad") && (is_alone || has_own_gap || cell.classes != gaps_classes);
+        return cell.finding == Cell::Finding::gap ? is_alone || has_own_gap : cell.finding == Cell::Finding::other;
     };
     return !device.undated.empty() || std::ranges::any_of(rows_of(device, language), [&](const Row& row) {
         return std::ranges::any_of(row, is_a_finding);
