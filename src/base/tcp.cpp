@@ -64,6 +64,11 @@ std::optional<HostAndPort> parse_host_and_port(std::string_view url, std::option
     return HostAndPort{std::string{host}, *number};
 }
 
+bool is_loopback(std::string_view host) {
+    return host == "localhost" || host == "::1" ||
+           (host.starts_with("127.") && host.find_first_not_of("0123456789.") == std::string_view::npos);
+}
+
 Descriptor connect_tcp(const HostAndPort& server) {
     const addrinfo wanted{.ai_family = AF_UNSPEC, .ai_socktype = SOCK_STREAM};
     addrinfo* found = nullptr;

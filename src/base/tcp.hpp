@@ -20,6 +20,9 @@ std::string to_text(const HostAndPort& server);
 // required.
 std::optional<HostAndPort> parse_host_and_port(std::string_view url, std::optional<int> default_port);
 
+// Whether `host`, in lower case, is a name or an address of the loopback interface.
+bool is_loopback(std::string_view host);
+
 // A connected, non-blocking socket. Throws std::runtime_error with the cause.
 Descriptor connect_tcp(const HostAndPort& server);
 

@@ -23,8 +23,7 @@ Url::Url(std::string_view text) {
 
 bool Url::is_local() const {
     const std::string host = lowercase(parse_host_and_port("any://" + server, 1).value_or(HostAndPort{}).host);
-    return host == "localhost" || host == "::1" || host == "::" || host == "0.0.0.0" ||
-           (host.starts_with("127.") && host.find_first_not_of("0123456789.") == std::string::npos);
+    return is_loopback(host) || host == "::" || host == "0.0.0.0";
 }
 
 }  // namespace pego

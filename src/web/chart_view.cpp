@@ -14,15 +14,6 @@ constexpr int most_events_listed = 40;
 constexpr int most_alarms_of_a_day = 30;
 constexpr int most_alarms_marked = 200;
 
-std::int64_t whole_number(const std::string& text, const char* name, double least, double most) {
-    const auto number = parse_number(text);
-    if (!number || *number < least || *number > most) {
-        throw Refusal::about(name, Status::bad_request, "invalid_value",
-                             fmt::format("{} must be a number from {} to {}.", name, least, most));
-    }
-    return static_cast<std::int64_t>(*number);
-}
-
 // Of the list's entries about `point`: each as its time and the numbers under `keys`.
 Json changes_of(const JsonFields& answer, const char* list, const std::string& point,
                 std::initializer_list<const char*> keys) {
@@ -126,7 +117,7 @@ Json seconds_since_1970(std::optional<WallTime> time) {
 
 Json chart_question(const std::string& device, const std::string& span, const std::string& to) {
     constexpr std::array<std::int64_t, 11> round_steps{10, 60, 300, 600, 900, 1800, 3600, 7200, 21600, 43200, 86400};
-    const std::int64_t seconds = whole_number(span.empty() ? "86400" : span, "span", 600, 366 * 86400);
+    const std::int64_t seconds = number_parameter(span.empty() ? "86400" : span, "span", 600, 366 * 86400);
     Json question{{"what", "chart"},
                   {"device", device},
                   {"from", fmt::format("-{}s", seconds)},
@@ -135,7 +126,7 @@ Json chart_question(const std::string& device, const std::string& span, const st
                   {"most_events", most_events_listed},
                   {"most_alarms", std::chrono::seconds{seconds} <= 48h ? most_alarms_of_a_day : most_alarms_marked}};
     if (!to.empty()) {
-        const std::int64_t end = whole_number(to, "to", static_cast<double>(seconds), 7e9);
+        const std::int64_t end = number_parameter(to, "to", static_cast<double>(seconds), 7e9);
         question.update({{"from", end - seconds}, {"to", end}});
     }
     return question;

@@ -1,5 +1,6 @@
 #include "web/responses.hpp"
 
+#include <fmt/format.h>
 #include <spdlog/spdlog.h>
 
 #include "base/text.hpp"
@@ -18,6 +19,15 @@ Refusal Refusal::about(const std::string& field, Status status, const char* erro
     refusal.response_ = std::make_shared<const Response>(
         json_response({{"error", error}, {"message", text}, {"field", field}}, status));
     return refusal;
+}
+
+std::int64_t number_parameter(const std::string& text, const char* name, double least, double most) {
+    const auto number = parse_number(text);
+    if (!number || *number < least || *number > most) {
+        throw Refusal::about(name, Status::bad_request, "invalid_value",
+                             fmt::format("{} must be a number from {} to {}.", name, least, most));
+    }
+    return static_cast<std::int64_t>(*number);
 }
 
 Response text_response(std::string content_type, std::string text) {

@@ -25,6 +25,9 @@ private:
     std::shared_ptr<const Response> response_;
 };
 
+// The whole part of a query's parameter `name`. Throws Refusal.
+std::int64_t number_parameter(const std::string& text, const char* name, double least, double most);
+
 Response text_response(std::string content_type, std::string text);
 Response json_response(const Json& json, Status status = Status::ok);
 

@@ -11,14 +11,9 @@ namespace {
 
 constexpr std::size_t most_events = 100;
 
-int whole_parameter(const Request& request, std::string_view name, int usual, int least, int most) {
+int whole_parameter(const Request& request, const char* name, int usual, int least, int most) {
     const std::string text = request.parameter(name);
-    const auto number = text.empty() ? std::optional<double>{usual} : parse_number(text);
-    if (!number || *number < least || *number > most) {
-        throw Refusal{Status::bad_request, "invalid_value",
-                      fmt::format("{} must be a number from {} to {}.", name, least, most)};
-    }
-    return static_cast<int>(*number);
+    return text.empty() ? usual : static_cast<int>(number_parameter(text, name, least, most));
 }
 
 Json picture_view(const SeriesDigest& series, const Digest& digest, const Language& language, int width) {

@@ -35,12 +35,11 @@ std::unique_ptr<http::Server> start_server(const WebSettings& web, const WebSecr
 
 void announce(const WebSettings& web, const WebSecrets& secrets, const Login& login) {
     const bool uses_tls = !secrets.certificate.empty();
-    const std::string& host = web.listen.host;
     spdlog::info("pego2mqtt {} serves the page at {}://{}/", PEGO_VERSION, uses_tls ? "https" : "http",
                  to_text(web.listen));
     if (!login.can_anybody_sign_in()) {
         spdlog::info("There is no password and no user, so nothing can be changed or acknowledged from the page.");
-    } else if (!uses_tls && !host.starts_with("127.") && host != "::1" && host != "localhost") {
+    } else if (!uses_tls && !is_loopback(web.listen.host)) {
         spdlog::warn("The password crosses the network in clear text. Set cert_file and key_file under [web].");
     }
 }

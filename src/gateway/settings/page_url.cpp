@@ -66,8 +66,7 @@ std::string implied_page_url(const TomlTable& web) {
     const std::string listen = lowercase(trim(web.scalar("listen").value_or("")));
     auto server = parse_host_and_port("http://" + listen, 8080);
     const bool is_bare_port = listen.find_first_not_of("0123456789") == std::string::npos;
-    if (!server || is_bare_port || server->host == "localhost" || server->host == "::1" ||
-        server->host.starts_with("127.")) {
+    if (!server || is_bare_port || is_loopback(server->host)) {
         return "";
     }
     if (const std::vector<std::string> hosts = web.texts("hosts"); !hosts.empty()) {
