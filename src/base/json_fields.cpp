@@ -86,8 +86,9 @@ std::optional<std::chrono::seconds> JsonFields::seconds(std::string_view key) co
 
 std::vector<JsonFields> JsonFields::objects(std::string_view key) const {
     std::vector<JsonFields> all;
-    for (const Json& item : raw(key)) {
-        if (item.is_object()) {
+    const Json& list = raw(key);
+    for (const Json& item : list) {
+        if (list.is_array() && item.is_object()) {
             all.emplace_back(item);
         }
     }

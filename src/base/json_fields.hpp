@@ -29,6 +29,7 @@ public:
     Value value(std::string_view key) const { return value_of(raw(key)); }
     JsonFields object(std::string_view key) const { return JsonFields{raw(key)}; }
     std::vector<JsonFields> objects(std::string_view key) const;
+    // A single text counts as a list of one, since services give their `errors` either way.
     std::vector<std::string> texts(std::string_view key) const;
 
 private:
