@@ -71,7 +71,7 @@ bool Duty::is_of_its_rooms(const RecipientSettings& recipient, const Subject& su
 
 bool Duty::wants(const RecipientSettings& recipient, const Subject& subject, const Incident& incident) const {
     const auto is_declined = [&](std::string_view word) { return !word.empty() && declines(recipient, subject, word); };
-    const bool is_alarm = subject.trouble == Trouble::alarm || subject.trouble == Trouble::logged_alarm;
+    const bool is_alarm = is_an_alarm(subject.trouble);
     if (!recipient.except.empty() && (is_declined(type_of_beginning(subject.trouble)) ||
                                       (is_alarm && (is_declined(subject.key) || is_declined(incident.code))))) {
         return false;

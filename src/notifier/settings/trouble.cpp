@@ -46,8 +46,13 @@ std::optional<Trouble> trouble_named(std::string_view name) {
     return found == all_traits.end() ? std::nullopt : std::optional{static_cast<Trouble>(found - all_traits.begin())};
 }
 
+bool is_an_alarm(Trouble trouble) {
+    return trouble == Trouble::alarm || trouble == Trouble::logged_alarm;
+}
+
 bool is_about_delivery(Trouble trouble) {
-    return trouble >= Trouble::recipient_failing && trouble <= Trouble::heartbeat_failing;
+    return trouble == Trouble::recipient_failing || trouble == Trouble::recipient_limited ||
+           trouble == Trouble::buttons_failing || trouble == Trouble::heartbeat_failing;
 }
 
 // Those of an alarm and a device are as the gateway's events are called.

@@ -47,6 +47,8 @@ struct TroubleTraits {
 const TroubleTraits& traits_of(Trouble trouble);
 std::optional<Trouble> trouble_named(std::string_view name);
 
+// Whether it is a room's alarm, standing or found in the device's log.
+bool is_an_alarm(Trouble trouble);
 // Whether it says that a message, a button or the heartbeat does not get through.
 bool is_about_delivery(Trouble trouble);
 
