@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "base/text.hpp"
+
 namespace pego {
 namespace {
 
@@ -263,6 +265,19 @@ Verdict HealthRules::humidity_not_reached(const Scene& scene, Evidence& evidence
     return {
         clocks_[HealthWarning::humidity_not_reached].weigh(evidence, shows_fault, scene.step, time_to_reach_humidity),
         {humidity, edge, "%"}};
+}
+
+void forget_all_but(const std::vector<HealthWarning>& wanted, HealthMemory& memory) {
+    std::erase_if(memory.evidence, [&](const auto& each) { return !contains(wanted, each.first); });
+    if (!contains(wanted, HealthWarning::short_cycling)) {
+        memory.starts = {};
+    }
+    if (!contains(wanted, HealthWarning::defrost_timing_out)) {
+        memory.defrost_timeouts = {};
+    }
+    if (!contains(wanted, HealthWarning::reading_stuck)) {
+        memory.unchanged.clear();
+    }
 }
 
 }  // namespace pego

@@ -56,4 +56,7 @@ private:
     std::optional<double> defrost_interval_;
 };
 
+// A warning's evidence stands still while it is off, and would raise it at once when it is switched on again.
+void forget_all_but(const std::vector<HealthWarning>& wanted, HealthMemory& memory);
+
 }  // namespace pego

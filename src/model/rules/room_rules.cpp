@@ -1,6 +1,5 @@
 #include "model/rules/room_rules.hpp"
 
-#include "base/text.hpp"
 #include "model/rules/activity_hours.hpp"
 
 namespace pego {
@@ -43,18 +42,7 @@ void RoomRules::use_profile(const Profile& profile, bool is_remembered, const No
     if (std::exchange(warnings_, wanted) != wanted) {
         health_ = {};
     }
-    HealthMemory& health = state_->edit().rules.health;
-    std::erase_if(health.evidence, [&](const auto& each) { return std::ranges::count(wanted, each.first) == 0; });
-    // These stand still while their warning is off, and would raise it on old evidence when it is switched on again.
-    if (!contains(wanted, HealthWarning::short_cycling)) {
-        health.starts = {};
-    }
-    if (!contains(wanted, HealthWarning::defrost_timing_out)) {
-        health.defrost_timeouts = {};
-    }
-    if (!contains(wanted, HealthWarning::reading_stuck)) {
-        health.unchanged.clear();
-    }
+    forget_all_but(wanted, state_->edit().rules.health);
     if (!is_remembered) {
         for (const Point& alarm : site_alarms(state_->device(), profile)) {
             state_->edit().unjudged.insert(alarm.key);
