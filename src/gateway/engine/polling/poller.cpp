@@ -121,13 +121,16 @@ void Poller::want_routine_reads(Pace pace, Instant now) {
 
 // A status word rests while the polls show that it has not changed, and is read at once when an output moves.
 void Poller::update_rests(Span just_read, Instant now) {
+    if (slot_.count < fewest_devices_for_rests && !may_rest_) {
+        return;
+    }
     Sweep& control = sweep(Pace::control);
     const Duration pace = std::max(round_time_.value_or(control.interval), sweep(Pace::poll).interval);
     // Resting shortens the round, so without a margin it would switch itself on and off.
     const bool are_polls_quick = pace <= (may_rest_ ? control.interval / 2 : control.interval * 2 / 5);
     may_rest_ = slot_.count >= fewest_devices_for_rests && are_polls_quick;
     for (PlannedRead& read : control.reads) {
-        const auto flags_on = quiet_status_.count_on(read.span, registers_);
+        const auto flags_on = quiet_status_.count_on(read.span, Decoder{profile(), registers_});
         const bool has_changed = std::exchange(read.flags_on, flags_on) != flags_on;
         if (just_read.covers(read.span)) {
             read.rests_until = may_rest_ && flags_on == 0 ? slot_.first_after(now, longest_rest) : Instant{};

@@ -21,7 +21,7 @@ QuietStatus::QuietStatus(const Profile& profile) {
     }
 }
 
-std::optional<int> QuietStatus::count_on(Span span, const Registers& registers) const {
+std::optional<int> QuietStatus::count_on(Span span, const Decoder& decoder) const {
     int words = 0;
     int on = 0;
     for (const Word& word : words_) {
@@ -30,11 +30,11 @@ std::optional<int> QuietStatus::count_on(Span span, const Registers& registers) 
         }
         ++words;
         for (const Point* flag : word.flags) {
-            const auto raw = registers.get(flag->address);
-            if (!raw) {
+            const auto count = decoder.count(*flag);
+            if (!count) {
                 return std::nullopt;
             }
-            on += (flag->bit ? (*raw >> *flag->bit) & 1 : *raw) == 0 ? 0 : 1;
+            on += *count == 0 ? 0 : 1;
         }
     }
     return words == span.count ? std::optional{on} : std::nullopt;

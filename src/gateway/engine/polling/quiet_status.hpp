@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "model/profile/profile.hpp"
+#include "model/profile/decode.hpp"
 
 namespace pego {
 
@@ -15,7 +15,7 @@ public:
 
     // How many of the status bits in `span` and of their outputs are on. Nothing if one is unknown, or if `span` has a
     // point that no output shows.
-    std::optional<int> count_on(Span span, const Registers& registers) const;
+    std::optional<int> count_on(Span span, const Decoder& decoder) const;
 
 private:
     struct Word {
