@@ -18,6 +18,7 @@ namespace pego {
 namespace {
 
 constexpr Duration patience_for_one_table = 10s;
+constexpr Duration time_between_tables = 500ms;
 
 MqttSettings mqtt_section_of(const std::string& path) {
     SettingsFile file{SettingsText::read(path), {}};
@@ -96,6 +97,79 @@ private:
     std::string shown_;
 };
 
+class Watch {
+public:
+    // The references must outlive it.
+    Watch(const WatchOptions& options, const MqttSettings& mqtt, Instant end, const StopSignals& signals)
+        : options_{&options},
+          base_topic_{mqtt.base_topic},
+          end_{end},
+          signals_{&signals},
+          observer_{mqtt, {mqtt.base_topic}} {}
+
+    // Returns whether the gateway is online.
+    bool show_once() {
+        while (listen()) {
+            if (is_over() || is_complete(picture(), base_topic_)) {
+                std::cout << board(std::nullopt) << std::flush;
+                break;
+            }
+        }
+        return site().is_online();
+    }
+
+    // Returns whether the broker was ever reached.
+    bool keep_showing() {
+        Screen screen{is_terminal(stdout) && !options_->json};
+        for (bool goes_on = true; goes_on && listen(); goes_on = !is_over()) {
+            screen.show(board(screen.size()));
+        }
+        return connected_at_ != never;
+    }
+
+private:
+    const Picture& picture() const { return observer_.picture(); }
+    const SitePicture& site() const { return picture().sites().at(base_topic_); }
+    bool is_over() const { return listened_until_ >= end_; }
+
+    std::string board(std::optional<ScreenSize> size) const {
+        return options_->json ? dump(board_json(picture())) + "\n" : board_text(picture(), base_topic_, size);
+    }
+
+    // Takes the broker's messages until the next table is due. False if nobody wants that any more.
+    bool listen() {
+        listened_until_ = std::min(end_, steady_now() + time_between_tables);
+        for (bool is_due = false; !is_due; is_due = steady_now() >= listened_until_) {
+            if (!std::cout || signals_->wait(steady_now()) ||
+                (is_terminal(stdout) && contains(lowercase(keyboard_.take()), 'q'))) {
+                return false;
+            }
+            observer_.take(listened_until_);
+            connected_at_ = picture().is_connected() ? std::min(connected_at_, steady_now()) : connected_at_;
+        }
+        tell_of_silence();
+        return true;
+    }
+
+    // The table says this itself, but JSON has no place for it.
+    void tell_of_silence() {
+        if (options_->json && picture().is_connected() && site().gateway.availability() == Availability::unknown &&
+            listened_until_ >= std::min(end_, connected_at_ + 2s) && !std::exchange(has_told_of_silence_, true)) {
+            std::cerr << base_topic_ << ": " << gateway_trouble(site());
+        }
+    }
+
+    const WatchOptions* options_;
+    std::string base_topic_;
+    Instant end_;
+    const StopSignals* signals_;
+    Observer observer_;
+    Keyboard keyboard_;
+    Instant listened_until_;
+    Instant connected_at_ = never;
+    bool has_told_of_silence_ = false;
+};
+
 }  // namespace
 
 ExitCode run(const WatchOptions& options) {
@@ -104,35 +178,8 @@ ExitCode run(const WatchOptions& options) {
     survive_failed_writes();
     prepare_mqtt_library();
     const StopSignals signals;
-    Observer observer{mqtt, {mqtt.base_topic}};
-    const Picture& picture = observer.picture();
-
-    Screen screen{is_terminal(stdout) && !options.json && !options.once};
-    Keyboard keyboard;
-    const auto is_asked_to_quit = [&] { return is_terminal(stdout) && contains(lowercase(keyboard.take()), 'q'); };
-    Instant connected_at = never;
-    bool has_told_of_silence = false;
-    Instant next_showing = steady_now() + 500ms;
-    bool is_over = false;
-    while (std::cout && !is_over && !signals.wait(steady_now()) && !is_asked_to_quit()) {
-        observer.take(std::min(end, next_showing));
-        connected_at = picture.is_connected() ? std::min(connected_at, steady_now()) : connected_at;
-        const Instant now = steady_now();
-        const bool is_due = now >= next_showing;
-        next_showing = is_due ? now + 500ms : next_showing;
-        is_over = now >= end || (options.once && is_due && is_complete(picture, mqtt.base_topic));
-        if (is_over || (is_due && !options.once)) {
-            screen.show(options.json ? dump(board_json(picture)) + "\n"
-                                     : board_text(picture, mqtt.base_topic, screen.size()));
-        }
-        const SitePicture& site = picture.sites().at(mqtt.base_topic);
-        if (options.json && picture.is_connected() && site.gateway.availability() == Availability::unknown &&
-            steady_now() >= std::min(end, connected_at + 2s) && !std::exchange(has_told_of_silence, true)) {
-            std::cerr << mqtt.base_topic << ": " << gateway_trouble(site);
-        }
-    }
-    const bool has_seen = options.once ? picture.sites().at(mqtt.base_topic).is_online() : connected_at != never;
-    return has_seen ? exit_ok : exit_failed;
+    Watch watch{options, mqtt, end, signals};
+    return (options.once ? watch.show_once() : watch.keep_showing()) ? exit_ok : exit_failed;
 }
 
 }  // namespace pego
