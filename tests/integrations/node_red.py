@@ -3,6 +3,9 @@ import json
 from harness.process import ROOT, free_port
 
 INSTALLED = ROOT / "build-tools/node-red/node_modules"
+ODD_LABEL = '<img src=x onerror="throw 1"> {{ 1 + 1 }} è'
+ROOMS = {f"room_{number}": {"address": number, "label": f"Room {number}"} for number in range(1, 32)}
+SLOW = {"poll_interval": "1s", "control_interval": "10s"}
 
 
 def start_node_red(site, broker, keeps_context=False, **variables):
