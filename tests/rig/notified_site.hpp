@@ -19,7 +19,7 @@ public:
     std::optional<Picture> page;  // only once it has been started
     // What the broker's access rules keep from the clients.
     std::function<bool(const std::string& topic)> hides;
-    // Sees what the notifier does.
+    // Called with each piece of news that the notifier gets.
     std::function<void(const News&)> on_news;
     // The clients get no stamp, id or occurrence, and bridge/get is not answered.
     bool plays_release_0_2 = false;

@@ -224,7 +224,7 @@ private:
     }
 
     void take_event(int address, const Json& event) {
-        // An acknowledgement may be lost in a crash.
+        // An event comes twice if a crash loses the broker's acknowledgement of it.
         const auto id = event.at("id").get<std::int64_t>();
         if (!event_ids_.insert(id).second) {
             return;
@@ -345,7 +345,7 @@ private:
         }
     }
 
-    // The first unit is never switched off or swapped.
+    // Only of the first unit, since that one is never switched off or swapped.
     void check_record() {
         const std::vector<Summary> rows = site_.recorded();
         require(site_.undated().empty(), "readings are left undated");

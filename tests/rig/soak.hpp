@@ -21,7 +21,7 @@ struct SoakResult {
 // - every published value was true on the device,
 // - every alarm that stands for a minute is told, or else that its device is offline,
 // - nothing is written unasked, and no result or duration is false,
-// - all is live again within two minutes of a storm's end, and the record has lost and changed nothing.
+// - all is live again within two minutes of a storm's end, and no finished interval has changed or gone.
 SoakResult soak(unsigned seed, Duration length);
 
 }  // namespace pego::test

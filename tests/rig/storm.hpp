@@ -27,7 +27,7 @@ private:
 // Faults of the line, the converter, the broker, the disk, the clock and the power, that begin and end by chance.
 class Storm {
 public:
-    // Called just before and after a unit is replaced.
+    // `on_swap` is called just before and just after a unit is replaced.
     Storm(Site& site, Dice& dice, std::function<void(int address)> on_swap);
 
     // Plans a few faults that overlap.

@@ -8,7 +8,7 @@ class HistoryAskers : public testing::Test {
 protected:
     HistoryAskers() { site.run_for(10s); }
 
-    // The error; or empty while there is no answer.
+    // "ok" or the error; empty while there is no answer.
     std::string send(const Json& request) {
         site.results.clear();
         site.send("bridge/request/history", dump(request));

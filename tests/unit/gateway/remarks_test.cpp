@@ -171,7 +171,7 @@ TEST_F(ControllersLog, AnAlarmFromWhileTheGatewayWasDownIsToldOnce) {
     EXPECT_LE(std::chrono::abs(*parse_utc(event["since"].get<std::string>()) - began), 1min);
 }
 
-TEST_F(ControllersLog, AnAlarmThatWeSawIsNotWhetherItIsLoggedAtItsStartOrItsEnd) {
+TEST_F(ControllersLog, AnAlarmThatWeSawIsNotToldAgainWhetherItIsLoggedAtItsStartOrItsEnd) {
     for (const bool at_the_start : {true, false}) {
         for (const bool is_on : {true, false}) {
             site.unit(1).switch_to("high_temperature", is_on);

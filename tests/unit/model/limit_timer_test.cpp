@@ -99,13 +99,13 @@ TEST_F(LimitTimers, AWarningStandsBesideTheCriticalLimit) {
     EXPECT_EQ(room.events[1].crossing.value().limit, -12);
 }
 
-TEST_F(LimitTimers, AWarningAloneKeepsItsReleasedKey) {
+TEST_F(LimitTimers, AWarningAloneHasTheKeyOfAnOrdinaryLimit) {
     room.device.limits[0].severity = Severity::warning;
     room.stay_at(-5, 1h);
     EXPECT_THAT(room.changes(), ElementsAre(too_warm));
 }
 
-TEST(StoredTimer, OfAReleasedGatewayGoesOn) {
+TEST(StoredTimer, OfAnEarlierReleaseIsReadAsStillOutside) {
     const RoomMemory memory = parse_memory(R"({"model": "ecp202", "alarms": [], "timers": [{
         "key": "room_temperature_above_limit", "threshold": -15, "since": 1769860800000, "elapsed": 600, "peak": -4.5}]})");
     const LimitTimer& timer = memory.rules.timers.at("room_temperature_above_limit");
@@ -128,7 +128,7 @@ TEST_F(AfterDefrost, ADefrostAndTheRecoveryDoNotCount) {
     EXPECT_EQ(room.time_to_alarm(), 25min + 45min + 30min);
 }
 
-TEST_F(AfterDefrost, WithoutTheKeyTheyDo) {
+TEST_F(AfterDefrost, WithoutTheSettingADefrostCounts) {
     room.device.limits[0].after_defrost.reset();
     room.defrost(25min);
     room.pass(3h);

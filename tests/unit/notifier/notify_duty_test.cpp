@@ -207,7 +207,7 @@ TEST(NotifyDuty, AHolidayBringsBackNoAlarmThatIsOver) {
     EXPECT_THAT(site.news(2), IsEmpty());
 }
 
-TEST(NotifyDuty, NorDoesARotaOnTheLedgerOfAnEarlierRelease) {
+TEST(NotifyDuty, AHolidayBringsBackNoAlarmThatIsOverFromTheLedgerOfAnEarlierRelease) {
     BareNotifier site{"[[notify.to]]\n[[notify.to]]\nafter = '45min'"};
     site.raise("freezer", "E8");
     site.pass(5s);

@@ -76,7 +76,7 @@ protected:
         return all;
     }
 
-    // Also after another start.
+    // Expects exactly one loss, also after another start, and returns it.
     Json the_one_loss() {
         run_on();
         EXPECT_EQ(losses().size(), 1U);

@@ -108,7 +108,7 @@ TEST_F(Replayed, AProbeModulesInputIsATemperatureUnlessItsTypeIsGiven) {
     EXPECT_EQ(result().events.at(0).crossing->unit, "bar");
 }
 
-// This holds the list of what each warning needs to the rules themselves.
+// Checks the list of what each warning needs against the rules themselves.
 TEST_F(Replayed, EachWarningIsRaisedWithWhatItIsSaidToNeedAndNotWithLess) {
     const Curve defrosts = [](int minute) { return minute % 120 >= 60 && minute % 120 < 90 ? 1 : 0; };
     const Curve cycles = [](int minute) { return minute > 26 * 60 && minute % 10 == 0 ? 1 : 0; };

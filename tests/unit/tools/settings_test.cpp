@@ -239,7 +239,7 @@ TEST(Settings, AMistakeStopsOnlyTheProgramThatNeedsItsSection) {
     EXPECT_THAT(stopped_by("", "", "[mqtt]\nurl = 'x'"), ElementsAre("run", "notify", "web", "report", "check"));
 }
 
-TEST(Settings, SoDoesOneThatIsNotEvenToml) {
+TEST(Settings, AMistakeOfSyntaxStopsOnlyTheProgramThatNeedsItsSection) {
     EXPECT_THAT(stopped_by("", "", "listen = 0.0.0.0:8080"), ElementsAre("web", "check"));
     EXPECT_THAT(stopped_by("label = Freezer", "name = 'unclosed", ""), ElementsAre("run", "notify", "check"));
 }

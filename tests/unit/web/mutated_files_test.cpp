@@ -1,4 +1,4 @@
-// No answer of a gateway, no request and no file of the page can end a program.
+// A damaged users or sessions file grants nothing; a damaged survey or scan names no impossible address or model.
 #include "contract/survey_request.hpp"
 #include "fixtures.hpp"
 #include "mutations.hpp"

@@ -54,7 +54,7 @@ TEST_F(PauseDisplay, APausedRoomIsNotInOrderUntilThePauseIsOver) {
     EXPECT_THAT(metrics(), Not(HasSubstr("pego_pause_end")));
 }
 
-TEST_F(PauseDisplay, ItsAlarmsAreStillShownButCallNobody) {
+TEST_F(PauseDisplay, APausedRoomsAlarmsAreStillShownAndMarkedAsPaused) {
     pause_room("1h");
     site.set_alarm(1, "EH", true);
     site.pass(10s);

@@ -37,7 +37,7 @@ TEST_F(WriteResults, AnExceptionToAWriteThatTookEffectIsASuccess) {
     EXPECT_EQ(rig.writes().size(), 5U);
 }
 
-TEST_F(WriteResults, OneThatDidNotIsRejectedUnlessItMayYetCome) {
+TEST_F(WriteResults, AnExceptionToAWriteWithNoEffectIsARejectionUnlessTheEffectMayYetCome) {
     EXPECT_EQ(failure_of(set(1, "setpoint", "-20", false, 3)), Failure::rejected);
     EXPECT_EQ(failure_of(set(1, "light", "off", false, 2)), Failure::rejected);
     EXPECT_THAT(set(1, "setpoint", "-20", false, 4).objection.value().message, HasSubstr("setpoint reads -18.0"));
