@@ -343,7 +343,7 @@ def test_cloning_crosses_the_two_humidifier_maps(site, source, target, register)
     assert ("inlet_fan_duration" in shown) == (source is UMIDMS03_REV18)
 
 
-def test_a_wrong_backup_writes_nothing(site):
+def test_a_wrong_backup_writes_nothing_and_one_edited_on_windows_is_restored(site):
     file, line = backup_of(site, ECP202), site.scripted_line({1: ECP202, 2: NANO_4CK})
     line.words[1][770] = 1
     assert "the device is the model nano4ck" in pego2mqtt("restore", *at(line, 2), file, "--yes", code=2).stderr

@@ -126,7 +126,7 @@ def test_a_disk_that_takes_no_more_stops_no_alarm_and_is_used_again_later(site, 
     assert stored_losses(site) == []
 
 
-def test_a_disk_that_hangs_holds_up_neither_polling_nor_live_alarms(site, broker, mqtt, line):
+def test_a_locked_journal_holds_up_neither_polling_nor_live_alarms(site, broker, mqtt, line):
     start(site, broker, line)
     mqtt.ready("freezer")
     with closing(sqlite3.connect(site.journal, isolation_level=None, timeout=20)) as other_writer:

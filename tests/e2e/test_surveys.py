@@ -105,7 +105,7 @@ def test_a_write_is_journalled_with_who_ran_it(mqtt, line, gateway):
         (("--address", 1, "--dry-run", "setpoint=-20"), 0, "Nothing was written"),
     ],
 )
-def test_these_write_nothing(line, gateway, words, code, complaint):
+def test_a_refused_write_or_a_dry_run_writes_nothing(line, gateway, words, code, complaint):
     assert complaint in tool(gateway, "write", "--port", line.port, *words, code=code).stderr
     assert line.writes() == []
 

@@ -138,7 +138,7 @@ def test_a_stuck_disk_or_a_full_one_holds_up_nothing_else(site, broker):
         assert [each.result().json["error"] for each in answers] == ["no_space"] * 3
 
 
-def test_the_demo_has_a_page_with_history_and_one_alarm(site):
+def test_the_demo_has_a_page_with_history_and_an_alarm(site):
     demo = site.process(ROOT / "scripts/demo", env={"PEGO2MQTT": PROGRAM, "TMPDIR": str(site.folder)})
     demo.logs("Ctrl-C")
     url = re.search(r"Open (http://127\S+)", demo.log)[1]

@@ -55,7 +55,7 @@ class Converter(ScriptedDevices):
 
 
 class DeviceServer(Converter):
-    """Passes RTU frames through. `mischief` is as for ScriptedLine."""
+    """Passes RTU frames through. `mischief` is as for ScriptedDevices."""
 
     scheme = "tcp"
 

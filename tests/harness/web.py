@@ -97,8 +97,8 @@ class Plant:
 
 
 def night_of_a_thaw(site, rooms=("freezer",), days=9):
-    """As record_days, with activities and an evaporator. Six hours ago the first room was at -4 °C for ten minutes,
-    and had an alarm. Returns when the thaw began."""
+    """A record up to now with no gap, with activities and an evaporator. Six hours ago the first room was at -4 °C
+    for ten minutes, and had an alarm. Returns when the thaw began."""
     now = int(time.time()) // 300 * 300
     starts, thaw = range(now - days * 86400, now, 300), now - 6 * 3600
     with Record(site.journal, version=5) as record:
