@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <cstdio>
 #include <iostream>
 
 #include "base/random.hpp"
@@ -16,8 +15,6 @@ namespace {
 std::string first_line_of(const std::string& file) {
     std::string text;
     if (file == "-") {
-        // Unbuffered, since the dialogue reads the answers that follow.
-        static_cast<void>(std::setvbuf(stdin, nullptr, _IONBF, 0));
         std::getline(std::cin, text);
     } else {
         text = read_text_file(file);

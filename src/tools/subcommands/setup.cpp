@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <cstdio>
 #include <iostream>
 
 #include "base/logging.hpp"
@@ -245,6 +246,8 @@ private:
 }  // namespace
 
 ExitCode run(const SetupOptions& options) {
+    // Unbuffered, so that a password on standard input leaves the answers after it to the dialogue.
+    static_cast<void>(std::setvbuf(stdin, nullptr, _IONBF, 0));
     use_log_level_from_settings("warning");
     // A terminal that has been closed must not end it halfway.
     survive_failed_writes();
