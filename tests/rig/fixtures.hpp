@@ -55,4 +55,9 @@ private:
     std::filesystem::path path_;
 };
 
+// The models of a line with so many ECP 202.
+inline std::vector<std::string> controllers(std::size_t count) {
+    return std::vector<std::string>(count, "ecp202");
+}
+
 }  // namespace pego::test

@@ -50,6 +50,10 @@ void Device::change(UnitSettings settings, Slot slot) {
     const bool is_another_model = settings.model != settings_.model;
     settings_ = std::move(settings);
     slot_ = slot;
+    if (poller_) {
+        poller_->set_slot(slot);
+        identity_->set_slot(slot);
+    }
     if (is_another_model) {
         start_over();
     }
@@ -286,7 +290,10 @@ void Device::take_miss(const Want& want, const Reply& reply, const std::string& 
     not_before_ = now.instant + (is_answer(reply) ? recheck_delay_after_refusal
                                                   : std::min(bus_->poll_interval, longest_recheck_delay));
     const std::string what = describe_miss(want.operation, reply);
-    offline_cause_ = cause_of_miss(reply);
+    // One that has just answered a read is not silent, even if it never identifies itself.
+    if (presence_ != Presence::offline || given_up_ || !std::holds_alternative<Identify>(want.operation)) {
+        offline_cause_ = cause_of_miss(reply);
+    }
     if (given_up_) {
         return;
     }
@@ -330,7 +337,7 @@ void Device::adopt(const std::optional<Identified>& identified, const Now& now) 
     if (identified->profile) {
         last_known_.use(*identified->profile);
         poller_.emplace(*identified->profile, *bus_, last_known_, slot_, now.instant, report_);
-        identity_.emplace(*identified, slot_, slot_.count, identify_cost_, now.instant);
+        identity_.emplace(*identified, slot_, identify_cost_, now.instant);
         // Even refusals that seem to decide that no map fits may be a passing fault.
         reidentifications_left_ =
             identified->problem.empty() ? most_reidentifications : std::max(reidentifications_left_ - 1, 0);
@@ -339,7 +346,8 @@ void Device::adopt(const std::optional<Identified>& identified, const Now& now) 
         identify_again_at_ = is_unsure ? now.instant + 2 * second_look_delay : never;
     } else {
         go_offline(OfflineCause::wrong_model, identified->problem, now);
-        identification_ = {*catalog_, settings_.model, false};
+        // Only a read can show that one which does not identify itself is still there.
+        identification_ = {*catalog_, settings_.model, identified->identity == Identity{}};
         not_before_ = now.instant + second_look_delay;
     }
 }

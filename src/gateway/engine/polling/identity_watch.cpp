@@ -10,17 +10,13 @@ constexpr Duration routine_step = 20s;
 
 }  // namespace
 
-IdentityWatch::IdentityWatch(const Identified& identified, Slot slot, std::size_t devices, Duration cost, Instant now)
-    : identity_{identified.identity},
-      map_test_{identified.profile->map_test},
-      slot_{slot},
-      devices_{devices},
-      last_heard_{now} {
+IdentityWatch::IdentityWatch(const Identified& identified, Slot slot, Duration cost, Instant now)
+    : identity_{identified.identity}, map_test_{identified.profile->map_test}, slot_{slot}, last_heard_{now} {
     plan_routine_check(cost, now);
 }
 
 void IdentityWatch::plan_routine_check(Duration cost, Instant now) {
-    const Duration rest = cost * routine_rest_factor * static_cast<Duration::rep>(devices_);
+    const Duration rest = cost * routine_rest_factor * static_cast<Duration::rep>(slot_.count);
     routine_interval_ = std::clamp<Duration>(rest - rest % routine_step, routine_step, 1h);
     routine_check_at_ = slot_.first_after(now + routine_interval_ / 4, routine_interval_);
 }

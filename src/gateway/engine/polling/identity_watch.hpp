@@ -8,8 +8,10 @@ namespace pego {
 // must show again that it is the same one.
 class IdentityWatch {
 public:
-    // `devices` share the line; `cost` is how long the last identification request took.
-    IdentityWatch(const Identified& identified, Slot slot, std::size_t devices, Duration cost, Instant now);
+    // `cost` is how long the last identification request took.
+    IdentityWatch(const Identified& identified, Slot slot, Duration cost, Instant now);
+
+    void set_slot(Slot slot) { slot_ = slot; }
 
     // False for a device that works only because its model is set.
     bool identifies_itself() const { return identity_ != Identity{}; }
@@ -42,7 +44,6 @@ private:
     Identity identity_;
     std::optional<MapTest> map_test_;
     Slot slot_;
-    std::size_t devices_;
     bool in_doubt_ = false;
     bool map_in_doubt_ = false;
     bool was_out_of_sight_ = false;

@@ -36,6 +36,9 @@ public:
     Poller(const Profile& profile, const BusSettings& bus, LastKnown& last_known, Slot slot, Instant now,
            Reporter report);
 
+    // For when devices have joined or left the line.
+    void set_slot(Slot slot) { slot_ = slot; }
+
     // The next read at this pace. It may be due in the future.
     std::optional<DueRead> next(Pace pace, const LateReplyGuard& guard, Instant now) const;
     void start(const DueRead& read, Instant now);

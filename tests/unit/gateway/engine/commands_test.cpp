@@ -206,7 +206,7 @@ TEST_F(Commands, AClockThatIsOnlyPartlySetIsUnconfirmed) {
 }
 
 TEST(CommandFlood, IsBoundedAndAnsweredAndAlarmsAreStillPolled) {
-    Rig rig{std::vector<std::string>(31, "ecp202")};
+    Rig rig{controllers(31)};
     rig.warm_up();
     const std::array points{"d0", "d3", "d7", "F5", "ALd", "C1", "doC", "tdo"};
     std::mt19937 random{2};

@@ -19,7 +19,7 @@ TEST(Floods, OfGetStarveNoAlarmNotEvenTheAskedDevicesOwn) {
 }
 
 TEST(Floods, OfCommandsThatTimeOutLeaveThePollsHalfOfTheLine) {
-    Rig rig{std::vector<std::string>(31, "ecp202")};
+    Rig rig{controllers(31)};
     rig.warm_up();
     rig.drop_replies(1'000'000,
                      [](const Request& request) { return std::holds_alternative<WriteRegister>(request.operation); });

@@ -57,7 +57,7 @@ Duration undisturbed_round(Rig& rig) {
 class BusyLine : public testing::TestWithParam<Duration> {};
 
 TEST_P(BusyLine, AScanAtMostDoublesTheRound) {
-    Rig rig{std::vector<std::string>(31, "ecp202")};
+    Rig rig{controllers(31)};
     const Duration usual = undisturbed_round(rig);
     Visitor scan{rig, [](int count) { return Request{32 + count % 200, Identify{}, GetParam()}; }};
     scan.run_for(1min);
@@ -67,7 +67,7 @@ TEST_P(BusyLine, AScanAtMostDoublesTheRound) {
 INSTANTIATE_TEST_SUITE_P(Guest, BusyLine, testing::Values(90ms, 500ms));
 
 TEST(Guest, ADumpOfARoomAtMostDoublesItsRound) {
-    Rig rig{std::vector<std::string>(31, "ecp202")};
+    Rig rig{controllers(31)};
     const Duration usual = undisturbed_round(rig);
     Visitor dump{rig, [](int count) { return Request{1, ReadRegisters{{768 + count / 2 % 60, 1}}}; }};
     dump.run_for(1min);

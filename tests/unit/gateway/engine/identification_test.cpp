@@ -69,6 +69,20 @@ TEST(Identification, WithTheModelSetADeviceNeedNotIdentifyItself) {
     EXPECT_LE(refusing.run_until([&] { return refusing.is_online(1); }), 1s);
 }
 
+TEST(Identification, ADeviceThatOnlyFailsToIdentifyItselfIsNotCalledSilentUntilItIs) {
+    Rig rig{{"ecp202"}};
+    rig.drop_replies(100'000, is_identify);
+    const auto cause = [&] { return rig.engine().take_stats(rig.now.instant).devices.at(0).offline_cause; };
+    rig.run_for(20s);
+    for (int second = 0; second < 180; ++second) {
+        ASSERT_EQ(cause(), OfflineCause::wrong_model) << second;
+        rig.run_for(1s);
+    }
+    rig.plant.set_powered(1, false);
+    rig.run_for(1min);
+    EXPECT_EQ(cause(), OfflineCause::silent);
+}
+
 TEST(Identification, ATimeOutDoesNotDecideTheMap) {
     for (const int lost : {1, 2, 3, 4, 6}) {
         Rig rig{{"umidms03-rev18"}};

@@ -7,10 +7,6 @@ namespace {
 using testing::Each;
 using testing::Field;
 
-std::vector<std::string> controllers(std::size_t count) {
-    return std::vector<std::string>(count, "ecp202");
-}
-
 std::vector<std::string> gone_offline(const Rig& rig) {
     std::vector<std::string> names;
     for (const Update& update : rig.updates) {

@@ -3,10 +3,6 @@
 namespace pego::test {
 namespace {
 
-std::vector<std::string> full_line() {
-    return std::vector<std::string>(31, "ecp202");
-}
-
 // One round of the three live reads of 31 controllers at 9600 baud.
 constexpr Duration yardstick = 2480ms;
 
@@ -21,7 +17,7 @@ void switch_off(Rig& rig, int first, int last) {
 }
 
 TEST(Polling, TemperaturesAndAlarmsOfAllDevicesComeFirst) {
-    Rig rig{full_line()};
+    Rig rig{controllers(31)};
     rig.run_for(30s);
     for (std::size_t i = 0; i < 93; ++i) {
         const std::array<Operation, 3> greeting{Identify{}, ReadRegisters{{256, 2}}, ReadRegisters{{1280, 3}}};
@@ -57,7 +53,7 @@ TEST(Polling, EachPaceKeepsItsInterval) {
 }
 
 TEST(Polling, SlowReadsAreSpreadBetweenFastOnes) {
-    Rig rig{full_line()};
+    Rig rig{controllers(31)};
     rig.bus.poll_interval = 0s;
     rig.warm_up();
     rig.run_for(11min);
@@ -67,7 +63,7 @@ TEST(Polling, SlowReadsAreSpreadBetweenFastOnes) {
 }
 
 TEST(Polling, NoRoundCarriesTwoOfADevicesParameterReads) {
-    Rig rig{full_line()};
+    Rig rig{controllers(31)};
     rig.bus.poll_interval = 0s;
     rig.warm_up();
     rig.run_for(11min);
@@ -94,7 +90,7 @@ protected:
         return rig.run_until([&] { return rig.value(7, key) == Value{is_on}; }, 10min);
     }
 
-    Rig rig{full_line()};
+    Rig rig{controllers(31)};
 };
 
 TEST_F(QuietStatusWord, IsReadEveryFiveMinutes) {
@@ -131,6 +127,16 @@ TEST_F(QuietStatusWord, KeepsItsPaceWhenThePollsAreTooSlowToShowAChange) {
     EXPECT_NEAR(to_seconds(mean_gap(rig.times_of(reads(7, 1536)))), 10, 0.2);
 }
 
+TEST_F(QuietStatusWord, KeepsItsPaceOnceTheLineHasBecomeSmall) {
+    settle();
+    rig.bus.devices.resize(7);
+    rig.apply_units();
+    rig.run_for(20s);
+    rig.forget_history();
+    rig.run_for(11min);
+    EXPECT_NEAR(to_seconds(mean_gap(rig.times_of(reads(7, 1536)))), 10, 0.2);
+}
+
 TEST_F(QuietStatusWord, KeepsItsPaceWhileTheOutputsCannotBeRead) {
     settle();
     rig.unit(7).registers().forget({1280, 1});
@@ -140,7 +146,7 @@ TEST_F(QuietStatusWord, KeepsItsPaceWhileTheOutputsCannotBeRead) {
 }
 
 TEST(Polling, ARateTheLineCannotCarryGivesOneWarningAndFairService) {
-    Rig rig{full_line()};
+    Rig rig{controllers(31)};
     rig.bus.poll_interval = 100ms;
     rig.bus.control_interval = 200ms;
     rig.bus.parameter_interval = 1s;
@@ -230,7 +236,7 @@ TEST(DeadDevices, GoOfflineAfterThreeMissesInARowAndNotBefore) {
 }
 
 TEST(DeadDevices, TakeAtMostATenthOfTheLine) {
-    Rig rig{full_line()};
+    Rig rig{controllers(31)};
     rig.bus.poll_interval = 0s;
     rig.warm_up();
     switch_off(rig, 1, 5);
@@ -247,7 +253,7 @@ TEST(DeadDevices, TakeAtMostATenthOfTheLine) {
 TEST(DeadDevices, ComeBackByThemselves) {
     for (const auto& [dead, limit] : {std::pair{1, 15s}, {2, 15s}, {5, 60s}}) {
         for (int seconds_dead = 20; seconds_dead < 50; seconds_dead += 3) {
-            Rig rig{full_line()};
+            Rig rig{controllers(31)};
             rig.bus.devices[0].model = seconds_dead % 2 == 0 ? "ecp202" : "";
             rig.warm_up();
             switch_off(rig, 1, dead);
@@ -260,7 +266,7 @@ TEST(DeadDevices, ComeBackByThemselves) {
 }
 
 TEST(DeadDevices, DoNotHoldUpTheOthersFirstReadings) {
-    Rig rig{full_line()};
+    Rig rig{controllers(31)};
     switch_off(rig, 1, 10);
     EXPECT_LE(rig.run_until([&] { return rig.is_online(11); }), 2s);
     EXPECT_LE(rig.run_until([&] { return rig.value(31, "setpoint") == Value{-18.0}; }), 5s);
@@ -277,7 +283,7 @@ TEST(DeadDevices, ASlowDeviceBehindADeadOneIsStillFound) {
 }
 
 TEST(DeadDevices, ALostLineTakesAllOfflineAtOnceAndGivesThemBackAtOnce) {
-    Rig rig{full_line()};
+    Rig rig{controllers(31)};
     rig.warm_up();
     rig.engine().line_lost("unplugged", rig.now);
     rig.run_for(1min);

@@ -44,7 +44,7 @@ TEST(SwappedUnits, ThatDifferOnlyInTheirMapAreToldApart) {
 
 TEST(SwappedUnits, WithNoMissAreFoundByTheRoutineCheck) {
     for (const auto& [devices, limit] : {std::pair{1U, 30s}, {31U, 400s}}) {
-        Rig rig{std::vector<std::string>(devices, "ecp202")};
+        Rig rig{controllers(devices)};
         rig.warm_up();
         rig.plant.add(1, profile("nano4ck"));
         EXPECT_LE(rig.run_until([&] { return !rig.reported<Identified>().empty(); }, 10min), limit);
@@ -52,7 +52,7 @@ TEST(SwappedUnits, WithNoMissAreFoundByTheRoutineCheck) {
 }
 
 TEST(SwappedUnits, BetweenTwoRarePollsGetNoWrite) {
-    Rig rig{std::vector<std::string>(31, "ecp202")};
+    Rig rig{controllers(31)};
     rig.bus.poll_interval = rig.bus.control_interval = 10min;
     rig.warm_up();
     rig.plant.add(31, profile("umidms03-rev18"));
