@@ -78,6 +78,15 @@ TEST_F(PowerReturns, AndFailsAgainBeforeItWasToldSoBothAreOne) {
     EXPECT_THAT(told(), ElementsAre(HasSubstr("for 2 h 10 min, from 12:05")));
 }
 
+TEST_F(PowerReturns, AndAStopBeforeItWasToldDoesNotLengthenIt) {
+    cut_for(10min);
+    site.stop();
+    site.now = site.now + 2h;
+    site.start();
+    set_the_clock();
+    EXPECT_THAT(told(), ElementsAre(HasSubstr("for 10 min")));
+}
+
 TEST_F(PowerReturns, AndFlickersWhileTheInternetIsStillAwaySoBothAreTold) {
     site.phones[0].outcome = {.error = "no route"};
     for (const Duration outage : {Duration{3h}, Duration{1min}}) {

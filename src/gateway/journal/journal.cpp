@@ -263,7 +263,7 @@ void Journal::log_disk_trouble() {
 std::optional<std::string> Journal::follow_power_cut(const std::function<std::vector<RoomOnReturn>()>& rooms,
                                                      bool has_a_broker) {
     PowerCutFinder& finder = audit_.power_cuts();
-    const bool is_delivered = has_a_broker && finder.broker_is_connected();
+    const bool is_delivered = has_a_broker && finder.note_delivered();
     const bool was_waiting = finder.is_waiting();
     if (was_waiting) {
         finder.look_at(rooms(), clock_.now.instant);

@@ -14,6 +14,8 @@ constexpr Duration retained_for = 24h;
 
 void PowerCutFinder::recall(const JsonFields& stored, const EventPayload& started, Instant now) {
     started_ = now;
+    const auto uptime = stored.stored_time("returned");
+    returned_ = started.rebooted == false && uptime ? std::min(now, Instant{uptime->time_since_epoch()}) : now;
     // The power may fail again before the first cut has been told.
     pending_ = power_cut_in(stored.object("pending"));
     if (started.rebooted == true && started.since && started.clean) {
@@ -44,7 +46,7 @@ void PowerCutFinder::look_at(const std::vector<RoomOnReturn>& rooms, Instant now
         (!knows_the_time && now < started_ + patience_for_the_clock)) {
         return;
     }
-    cut.until = std::max(calendar_->date(started_), cut.since);
+    cut.until = std::max(calendar_->date(returned_), cut.since);
     const auto length = std::chrono::round<std::chrono::seconds>(cut.until - cut.since);
     cut.duration = knows_the_time ? std::optional{length} : std::nullopt;
     // A flicker must not take the place of hours that nobody has heard of yet.
@@ -66,7 +68,7 @@ std::optional<std::string> PowerCutFinder::take_document(Instant now) {
     return told_ && !std::exchange(is_published_, true) ? std::optional{dump(json_of(*told_))} : std::nullopt;
 }
 
-bool PowerCutFinder::broker_is_connected() {
+bool PowerCutFinder::note_delivered() {
     return told_ && is_published_ && !std::exchange(has_reached_the_broker_, true);
 }
 
@@ -74,6 +76,7 @@ Json PowerCutFinder::memory() const {
     Json json = Json::object();
     if (pending_) {
         json["pending"] = json_of(PowerCut{pending_->id, pending_->was_shut_down, pending_->since, pending_->since});
+        json["returned"] = returned_.time_since_epoch() / 1ms;
     }
     if (told_) {
         json["told"] = json_of(*told_);

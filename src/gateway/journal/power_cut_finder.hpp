@@ -19,13 +19,15 @@ public:
     void look_at(const std::vector<RoomOnReturn>& rooms, Instant now);
     // What to retain, once: empty when a day has passed.
     std::optional<std::string> take_document(Instant now);
-    // Call it a moment after take_document(). Returns whether that has changed the memory.
-    bool broker_is_connected();
+    // Call it while the broker is connected. A document that was taken earlier then counts as delivered. Returns
+    // whether that has changed the memory.
+    bool note_delivered();
     Json memory() const;
 
 private:
     const Calendar* calendar_;
     Instant started_;
+    Instant returned_;  // the first start since the machine came back
     std::optional<PowerCut> pending_;
     std::optional<PowerCut> told_;
     bool is_published_ = false;
