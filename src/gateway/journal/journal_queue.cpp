@@ -107,7 +107,7 @@ std::optional<DiskJob> JournalQueue::next_job(const Calendar& calendar, Instant 
             job.delivered = unsaved_.delivered;
         }
     }
-    // Never with an event, which would wait for it.
+    // The day's first piece of pruning goes with a batch. The others go without one, so that no event waits for them.
     job.prunes = job.prunes || (has_more_to_prune_ && !job.batch && now >= check_at_);
     job.fetch_after_id = stored_cursor_;
     job.lookups = std::exchange(lookups_, {});

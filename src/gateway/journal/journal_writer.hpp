@@ -44,7 +44,8 @@ public:
 
     StoredState recall() const;
     JournalState state() const { return state_of(database_); }
-    // Returns the journal's count of commits, which rises above `counted` too. Without `counted` it stands still.
+    // Returns the journal's count of commits, which it sets to one more than its own or `counted`, whichever is
+    // higher. With std::nullopt the count stays as it is.
     std::int64_t write(const Batch& batch, std::optional<std::int64_t> counted = 0);
     // Without those that damage has made unfit to publish.
     std::vector<Event> undelivered(std::int64_t after_id, std::size_t limit) const;

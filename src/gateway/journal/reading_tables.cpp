@@ -30,10 +30,14 @@ ReadingTables::ReadingTables(Database& database)
               low_limit = coalesce(excluded.low_limit, low_limit),
               high_limit = coalesce(excluded.high_limit, high_limit),
               seconds_outside = seconds_outside + excluded.seconds_outside,
-              site_limits = excluded.site_limits,
-              seconds_defrost = coalesce(seconds_defrost + excluded.seconds_defrost, excluded.seconds_defrost),
-              seconds_standby = coalesce(seconds_standby + excluded.seconds_standby, excluded.seconds_standby),
-              seconds_door_open = coalesce(seconds_door_open + excluded.seconds_door_open, excluded.seconds_door_open),
+              site_limits = (iif(excluded.low_limit IS NULL, site_limits, excluded.site_limits) & 1) |
+                            (iif(excluded.high_limit IS NULL, site_limits, excluded.site_limits) & 2),
+              seconds_defrost =
+                  coalesce(seconds_defrost + excluded.seconds_defrost, excluded.seconds_defrost, seconds_defrost),
+              seconds_standby =
+                  coalesce(seconds_standby + excluded.seconds_standby, excluded.seconds_standby, seconds_standby),
+              seconds_door_open =
+                  coalesce(seconds_door_open + excluded.seconds_door_open, excluded.seconds_door_open, seconds_door_open),
               parts_read = coalesce(parts_read, '0-' || seconds) || ' ' ||
                            coalesce(excluded.parts_read, '0-' || excluded.seconds),
               left_limits_in = coalesce(left_limits_in, excluded.left_limits_in),

@@ -193,8 +193,8 @@ void Recorder::change_clock(EraId era, const Now& before, const Now& now) {
 }
 
 void Recorder::trust_clock(WallTime not_before, WallTime newest_row) {
-    // With nothing recorded yet, it can continue an interval that the last run left unfinished. That one begins at an
-    // odd second if its clock was in doubt.
+    // With nothing recorded yet, it can continue the row that the last run left unfinished. If that run's clock was in
+    // doubt, the row begins when that run did, and not at the start of the interval.
     if (era_ != trusted_era && !has_begun()) {
         const chrono::sys_seconds present = std::max(start_, second_of(not_before));
         const chrono::sys_seconds earlier = second_of(newest_row);

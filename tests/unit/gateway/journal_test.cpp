@@ -2,6 +2,7 @@
 
 #include <fstream>
 
+#include "base/toml/text_file.hpp"
 #include "record/journal_reader.hpp"
 #include "site.hpp"
 
@@ -30,11 +31,6 @@ protected:
         JournalReader{settings.file}.for_each_summary({{}, std::chrono::sys_days{days{100'000}}},
                                                       [&](const Series&, const Summary& row) { rows.push_back(row); });
         return rows;
-    }
-
-    static std::string contents(const std::filesystem::path& file) {
-        std::ifstream stream{file, std::ios::binary};
-        return {std::istreambuf_iterator<char>{stream}, {}};
     }
 
     // A journal with its disk, which here answers at once.
@@ -172,7 +168,7 @@ TEST_F(JournalFile, ADamagedFileIsSetAsideAndNeverDeleted) {
         Running running{settings};
         running.journal.add(event(1));
         EXPECT_THAT(ids_of(running.work(noon())), ElementsAre(1));
-        EXPECT_EQ(contents(running.status().set_aside), rubbish);
+        EXPECT_EQ(read_file_bytes(running.status().set_aside), rubbish);
         kept.insert(running.status().set_aside);
     }
     EXPECT_EQ(kept.size(), 2U);
@@ -180,14 +176,14 @@ TEST_F(JournalFile, ADamagedFileIsSetAsideAndNeverDeleted) {
 
 TEST_F(JournalFile, OneFromANewerReleaseIsLeftUntouched) {
     open_journal_for_writing(settings.file).execute("PRAGMA user_version = 99");
-    const std::string before = contents(settings.file);
+    const std::string before = read_file_bytes(settings.file);
     {
         Running running{settings};
         running.journal.add(event(1));
         EXPECT_THAT(ids_of(running.work(noon() + 1min)), ElementsAre(1));
         EXPECT_THAT(running.status().error, HasSubstr("newer release"));
     }
-    EXPECT_EQ(contents(settings.file), before);
+    EXPECT_EQ(read_file_bytes(settings.file), before);
 }
 
 TEST_F(JournalFile, RetentionDeletesOldDaysButAClockJumpDoesNot) {
@@ -237,6 +233,20 @@ TEST_F(JournalFile, AnIntervalSplitByARestartIsJoinedButAFinishedOneNeverChanges
     EXPECT_EQ(std::tuple(joined.min, joined.mean, joined.max, joined.samples), std::tuple(-18000, -17500, -17000, 20));
 }
 
+TEST_F(JournalFile, AJoinedIntervalKeepsWhatOnlyItsFirstPartKnew) {
+    JournalWriter store{settings.file};
+    SeriesSummary first_part = reading_at(noon().wall);
+    first_part.is_unfinished = true;
+    first_part.summary.high_limit = -12000;
+    first_part.summary.high_is_site_limit = true;
+    first_part.summary.defrost = 40s;
+    store.write({.summaries = {first_part}});
+    store.write({.summaries = {reading_at(noon().wall)}});
+    const Summary joined = stored_readings().at(0);
+    EXPECT_TRUE(joined.high_is_site_limit);
+    EXPECT_EQ(joined.defrost, 40s);
+}
+
 TEST(Recorder, SumsUpEachFiveMinutesAndLeavesGapsEmpty) {
     Site site{{"ecp202"}};
     const auto live = [&](double temperature, Duration time) {
@@ -269,7 +279,7 @@ std::chrono::seconds time_outside(const std::vector<Summary>& rows) {
 }
 
 TEST(Recorder, CountsTimeOutOfLimitsHoweverSlowTheLine) {
-    Site site{std::vector<std::string>(31, "ecp202")};
+    Site site{controllers(31)};
     site.settings.buses[0].line.baud = 300;
     site.run_for(30min);
     site.unit(7).put("room_temperature", 5);
