@@ -11,10 +11,10 @@
 
 namespace pego {
 
-std::runtime_error file_failure(const std::filesystem::path& path, const char* verb, int error) {
-    return std::runtime_error{fmt::format("{} cannot be {}: {}.{}", path.string(), verb, system_message(error),
-                                          error == EACCES ? " Run this with sudo." : "")};
-}
+FileFailure::FileFailure(const std::filesystem::path& path, const char* verb, int cause)
+    : std::runtime_error{fmt::format("{} cannot be {}: {}.{}", path.string(), verb, system_message(cause),
+                                     cause == EACCES ? " Run this with sudo." : "")},
+      cause_{cause} {}
 
 std::optional<std::string> read_stored(const std::filesystem::path& file) {
     const Descriptor stream{::open(file.c_str(), O_RDONLY | O_CLOEXEC)};
@@ -33,7 +33,7 @@ std::optional<std::string> read_stored(const std::filesystem::path& file) {
         }
         text.append(piece.data(), static_cast<std::size_t>(size));
     }
-    throw file_failure(file, "read", errno);
+    throw FileFailure(file, "read", errno);
 }
 
 }  // namespace pego

@@ -47,8 +47,8 @@ Ledger LedgerFile::load(const Now& now) {
         is_off_limits_ = true;
         error_ = fmt::format("{} is left untouched: {}", path.string(), newer.what());
         spdlog::error("{}.", error_);
-    } catch (const std::runtime_error& unreadable) {
-        set_aside(path, unreadable.what());
+    } catch (const FileFailure& unreadable) {
+        set_aside(path, fmt::format("{} cannot be read: {}.", path.string(), system_message(unreadable.cause())));
     }
     return {.id = random_token().substr(0, 8), .recipients = settings_->recipients.size(), .has_changed = true};
 }

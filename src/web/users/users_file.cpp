@@ -21,7 +21,7 @@ Descriptor lock_folder(const std::filesystem::path& path) {
     }
     Descriptor folder{::open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)};
     if (!folder || ::flock(folder.get(), LOCK_EX) != 0) {
-        throw file_failure(path, "opened", error ? error.value() : errno);
+        throw FileFailure(path, "opened", error ? error.value() : errno);
     }
     return folder;
 }
@@ -62,7 +62,7 @@ void change_users(const std::filesystem::path& file, const std::function<void(Us
         json["users"].push_back({{"name", user.name}, {"role", user.role}, {"secret", user.secret}});
     }
     if (const std::error_code error = replace_private_file(file, dump(json, 2) + "\n")) {
-        throw file_failure(file, "written", error.value());
+        throw FileFailure(file, "written", error.value());
     }
 }
 
