@@ -97,7 +97,7 @@ private:
     Row day_row(const SeriesDigest& series, const Figures& figures, Period period) const {
         const Cell day = words(language_.time(period.begin, "day"));
         if (figures.empty()) {
-            return {day, {language_("report.no_record"), "bad", 5}};
+            return {day, {.text = language_("report.no_record"), .columns = 5, .finding = Cell::Finding::other}};
         }
         const bool has_limits = std::ranges::any_of(series.stretches, [&](const Stretch& each) {
             return each.limits.any() && each.period.end > period.begin && each.period.begin < period.begin + 24h;
