@@ -33,7 +33,6 @@ public:
     Engine& engine();
     // Gives the running engine the devices that `bus` has now.
     void apply_units() { engine().set_units(bus.units(), now); }
-    void restart_engine() { engine_.reset(); }
     sim::Unit& unit(int address) { return *plant.unit(address); }
 
     void run_for(Duration time);

@@ -348,6 +348,7 @@ private:
     // Only of the first unit, since that one is never switched off or swapped.
     void check_record() {
         const std::vector<Summary> rows = site_.recorded();
+        require(!rows.empty() || site_.now.wall < noon().wall + 2h, "nothing is recorded");
         require(site_.undated().empty(), "readings are left undated");
         require(rows.empty() || rows.back().start <= site_.now.wall, "a reading lies in the future");
         require(rows.empty() || rows.front().start >= noon().wall, "a reading lies before the beginning");

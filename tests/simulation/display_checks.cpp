@@ -73,6 +73,7 @@ void check_displays(TrueSite& world, bool is_calm) {
             continue;
         }
         const std::string row = displays.watch_row(world.room(address).label);
+        world.require(!is_calm || !row.empty(), "watch has no row for " + name);
         world.require(card["concern"] == entry["status"] && card["concern"] == board.at(name).at("status"),
                       "the statuses differ");
         // Neither has a reading until the room's info has come.

@@ -66,7 +66,7 @@ TEST_P(OldWords, WatchCallsNoRoomOfAnOldSaveOnline) {
     site.save_broker();
     return_without_the_gateway();
     site.pass(5s);
-    EXPECT_NE(board_json(*site.page)["devices"]["1"]["availability"], "online");
+    EXPECT_NE(board_json(*site.page).at("devices").at("1").at("availability"), "online");
 }
 
 TEST_P(OldWords, AfterACrashARoomIsLastKnownUntilItHasBeenRead) {
@@ -316,7 +316,7 @@ TEST(AnAlarmRaisedAnew, ByAGatewayThatKeepsLosingItsJournalDoesNotFlap) {
         site.stop();
         site.start();
     }
-    EXPECT_THAT(site.phones[0].items(), testing::Each("1 alarm_raised EH"));
+    EXPECT_THAT(site.phones[0].items(), AllOf(Not(IsEmpty()), testing::Each("1 alarm_raised EH")));
 }
 
 TEST(Proof, IsNotWhatABridgedBrokerRepeatsOfARunThatHasEnded) {

@@ -13,7 +13,6 @@ public:
     // `key` is "room_temperature" or an alarm's. An alarm's value is 0 or 1.
     void set(const std::string& key, double value, Instant now) { changes_[key][now] = value; }
     double now(const std::string& key) const { return changes_.at(key).rbegin()->second; }
-    Instant last_change(const std::string& key) const { return changes_.at(key).rbegin()->first; }
 
     // Whether `holds` for any value that it had from `from` to `to`.
     template <typename Test>

@@ -25,6 +25,7 @@ public:
     // Call it often.
     void check();
     Duration slowest() const { return slowest_; }
+    int calls_checked() const { return calls_checked_; }
 
 private:
     struct Call {
@@ -41,6 +42,7 @@ private:
     std::map<std::string, int> presses_;  // by room
     std::vector<Call> pending_;
     Duration slowest_{};
+    int calls_checked_ = 0;
 };
 
 // Follows what the first phone has been told.

@@ -49,6 +49,7 @@ void TrappedCheck::check() {
             const Duration delay = std::min(told, site.now.instant) - raised;
             world_->require(delay <= 2s, fmt::format("phone {} hears late of a person trapped", i));
             slowest_ = std::max(slowest_, delay);
+            ++calls_checked_;
         }
         return true;
     });

@@ -36,7 +36,7 @@ public:
         return world_;
     }
 
-    Duration slowest_call_for_a_person() const { return trapped_.slowest(); }
+    const TrappedCheck& trapped() const { return trapped_; }
 
 private:
     void live_for(Duration time, bool is_changing = true) {
@@ -81,15 +81,19 @@ private:
 TEST(WholeSite, EverySurfaceSaysWhatIsTrueOrThatItDoesNotKnow) {
     const auto first = static_cast<unsigned>(parse_number(environment("SITE_FIRST_SEED")).value_or(1));
     const auto last = static_cast<unsigned>(parse_number(environment("SITE_LAST_SEED")).value_or(4));
+    int calls_checked = 0;
     for (unsigned seed = first; seed <= last; ++seed) {
         WholeSiteRun run{seed};
         const TrueSite& world = run.play(8);
         EXPECT_TRUE(world.violations.empty()) << messages_of(world.site) << join(world.story) << "\n"
                                               << join(world.violations, "\n");
         std::cout << "Seed " << seed << ": " << world.checks
-                  << " checks. Slowest call for a person trapped: " << format_duration(run.slowest_call_for_a_person())
+                  << " checks. Slowest call for a person trapped: " << format_duration(run.trapped().slowest())
                   << ".\n";
+        calls_checked += run.trapped().calls_checked();
     }
+    // On a single seed, nobody may have been trapped.
+    EXPECT_TRUE(first == last || calls_checked > 0);
 }
 
 }  // namespace

@@ -19,7 +19,7 @@ protected:
         return site.results.at(0).value("error", "ok");
     }
 
-    Json acknowledged(int index) const { return site.retained("1/alarms")["active"][index]["acknowledged"]; }
+    Json acknowledged(int index) const { return site.retained("1/alarms").at("active").at(index).at("acknowledged"); }
 
     Site site{{"ecp202"}};
 };
@@ -99,8 +99,9 @@ TEST_F(Remarks, AFloodOfNotesIsRefusedButAFirstAcknowledgementIsNot) {
 }
 
 TEST_F(Remarks, AFloodOfAcknowledgementsHoldsUpNotesOnlyBriefly) {
-    site.unit(1).switch_to("E8", true);
+    site.unit(1).switch_to("person_in_room", true);
     site.run_for(5s);
+    ASSERT_EQ(site.retained("1/alarms").at("person_in_room"), true);
     for (int i = 0; i < 400; ++i) {
         site.post(Message{"pego/1/acknowledge", dump(Json{{"key", "E8"}, {"note", std::to_string(i)}})});
     }

@@ -142,6 +142,7 @@ TEST(Outbox, AFloodOfResultsIsBoundedAndDelaysNoAlarm) {
     }
     outbox.retain("alarms", "on", live);
     const auto sent = drain(outbox);
+    ASSERT_THAT(sent, AllOf(testing::Contains("alarms=on"), testing::SizeIs(testing::Gt(1U))));
     EXPECT_LE(sent.size() * 4000, Outbox::most_result_bytes);
     EXPECT_LE(std::ranges::find(sent, "alarms=on") - sent.begin(), 1);
 }

@@ -137,7 +137,7 @@ TEST_F(SiteLimits, APowerCutCountsOnceTheClockIsSet) {
 
 TEST_F(SiteLimits, NeitherADeadDeviceNorANullClearsOrStartsOne) {
     stay_at(120, 40min);
-    EXPECT_EQ(flag(), nullptr);
+    EXPECT_EQ(site.retained("1/alarms").at("room_temperature_above_limit"), nullptr);
     stay_at(-5, 31min);
     site.plant.set_powered(1, false);
     site.run_for(10min);

@@ -185,7 +185,7 @@ TEST(NotifyDelivery, AHundredGatewaysThatGoTogetherAreAFewMessagesThatNameThemAl
 }
 
 TEST(NotifyDelivery, AnAlarmThatWaitsForAQuotaIsToldToTheOthersAndStopsTheHeartbeat) {
-    NotifiedSite site{std::vector<std::string>(9, "ecp202"), two_phones};
+    NotifiedSite site{controllers(9), two_phones};
     site.phones[0].traits.messages_a_day = 20;
     site.start_notifier();
     for (int address = 1; address <= 9; ++address) {
@@ -321,6 +321,7 @@ TEST(NotifyRinging, ThatOfAPersonWhoHasLetGoOfTheButtonIsNotWithdrawn) {
     site.pass(10s);
     site.clear("freezer", "E8");
     site.pass(10s);
+    ASSERT_THAT(site.policy().ringing().unanswered(0), SizeIs(1));
     EXPECT_EQ(site.policy().ringing().next_to_withdraw(0, site.now), std::nullopt);
 }
 
@@ -355,6 +356,7 @@ TEST(NotifyRinging, ThatOfAButtonLetGoWhileItsMessageIsUnderWayIsNotWithdrawn) {
     site.pass(1s);
     site.clear("freezer", "E8");
     site.pass(10s);
+    ASSERT_THAT(site.policy().ringing().unanswered(0), SizeIs(1));
     EXPECT_EQ(site.policy().ringing().next_to_withdraw(0, site.now), std::nullopt);
 }
 

@@ -5,7 +5,7 @@ namespace {
 
 TEST(NotifyOfSilence, ADeadLineIsOneMessageAndItsReturnAnother) {
     for (const std::string times : {"", "offline_after = '1s'\ngroup_wait = '0s'\n"}) {
-        NotifiedSite site{std::vector<std::string>(31, "ecp202"), "[notify]\n" + times + "[[notify.to]]"};
+        NotifiedSite site{controllers(31), "[notify]\n" + times + "[[notify.to]]"};
         site.kill_notifier();
         site.pass(1min);
         site.start_notifier();

@@ -104,6 +104,7 @@ TEST(Notify, AButtonAcknowledgesOnlyTheAlarmThatItWasSentFor) {
     site.start_notifier();
     site.start();
     site.pass(1min);
+    ASSERT_THAT(site.retained("1/alarms").at("active"), SizeIs(2));
     for (const Json& alarm : site.retained("1/alarms").at("active").get<std::vector<Json>>()) {
         EXPECT_EQ(JsonFields{alarm}.object("acknowledged").text("by"), alarm["code"] == "EH" ? "Night shift" : "");
     }
@@ -207,7 +208,7 @@ TEST(Notify, TheWeeklyTestComesOnceAndIsMadeUpFor) {
 }
 
 TEST(Notify, AFloodFitsOneMessageAndItsButtonCoversOnlyWhatItShows) {
-    NotifiedSite site{std::vector<std::string>(31, "ecp202")};
+    NotifiedSite site{controllers(31)};
     site.kill_notifier();
     for (int address = 1; address <= 31; ++address) {
         site.settings.buses[0].devices[address - 1].label = std::string(90, 'x');
@@ -224,7 +225,7 @@ TEST(Notify, AFloodFitsOneMessageAndItsButtonCoversOnlyWhatItShows) {
 }
 
 TEST(Notify, WhatDoesNotFitFollowsInTheNextMessage) {
-    NotifiedSite site{std::vector<std::string>(20, "ecp202")};
+    NotifiedSite site{controllers(20)};
     site.kill_notifier();
     site.phones[0].traits.takes_items = false;
     for (int address = 1; address <= 20; ++address) {

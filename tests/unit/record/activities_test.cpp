@@ -118,7 +118,8 @@ TEST_F(RecordedActivities, CountNoTimeAndNoStartOverAnOutage) {
     site.run_for(14min);
     site.plant.set_powered(1, true);
     site.unit(1).switch_to("compressor", true);
-    while (site.retained("1/availability") != "online") {
+    for (int second = 0; site.retained("1/availability") != "online"; ++second) {
+        ASSERT_LT(second, 120);
         site.run_for(1s);
     }
     site.run_for(1min);

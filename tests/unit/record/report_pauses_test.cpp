@@ -252,8 +252,9 @@ TEST_F(Report, KeepsTheCriticalLimitWhereAWarningStandsBeforeIt) {
     EXPECT_THAT(room.incidents, IsEmpty());
     EXPECT_THAT(room.series.at(0).excursions, IsEmpty());
     EXPECT_EQ(room.series.at(0).whole.outside_limits, 0s);
-    EXPECT_THAT(room.series.at(0).stretches,
-                testing::Each(testing::Field(&Stretch::limits, testing::Field(&Limits::high, -12.0))));
+    EXPECT_THAT(
+        room.series.at(0).stretches,
+        AllOf(Not(IsEmpty()), testing::Each(testing::Field(&Stretch::limits, testing::Field(&Limits::high, -12.0)))));
 }
 
 TEST_F(Report, CountsEverySecondOfADefrostThatTheLimitExcuses) {

@@ -53,7 +53,7 @@ TEST(LimitAdvice, AChillerMustNotFreezeAndEachEvaporatorHasItsOwnEnd) {
 
 TEST(LimitAdvice, AnEvaporatorProbeThatIsNotFittedGetsNone) {
     EXPECT_THAT(advised_in_short(advice_with("nano4ck", {{"evaporator_count", 1}, {"evaporator_probe_excluded", 1}})),
-                testing::Each(testing::StartsWith("room_temperature")));
+                AllOf(Not(IsEmpty()), testing::Each(testing::StartsWith("room_temperature"))));
 }
 
 TEST(LimitAdvice, TheBandTakesInTheNightAndIsRoundedOutwards) {
