@@ -13,6 +13,10 @@ from harness.process import PROGRAM, ROOT, environment, eventually, pego2mqtt
 from harness.site import bus
 
 SUBCOMMANDS = [
+    "setup",
+    "user",
+    "notify",
+    "web",
     "run",
     "simulate",
     "check",

@@ -47,7 +47,9 @@ def test_a_unit_that_follows_its_manual_contradicts_nothing(site, manual, profil
 def test_the_file_holds_no_name_host_or_secret(site):
     peer, file = site.tcp_peer(ECP202), site.folder / "unit.toml"
     device = {"rossi": {"address": 1, "label": "Bianchi", "model": "ecp202"}}
-    config = site.settings("mqtt://localhost", bus(peer.port, device), mqtt={"username": "mario", "password": "s3cret"})
+    config = site.settings(
+        "mqtt://localhost:1", bus(peer.port, device), mqtt={"username": "mario", "password": "s3cret"}
+    )
     dump = ["dump", "--config", config, "--device", "rossi", "--output", file]
     assert "Saved 44 registers" in pego2mqtt(*dump).stderr
     text = file.read_text()

@@ -128,8 +128,10 @@ def test_a_converter_gets_no_second_master(site, broker, mqtt):
     server = site.keep(DeviceServer({1: ECP202}))
     gateway = site.gateway(broker, bus(server.port, {"freezer": 1}))
     mqtt.ready("freezer")
+    connections = len(server.connections)
     tool(gateway, "read", "--device", "freezer")
     eventually(lambda: mqtt.all("bridge/response/read"), "the gateway's answer")
+    assert len(server.connections) == connections
 
 
 def test_a_wrong_request_is_refused_with_its_field(mqtt, gateway):

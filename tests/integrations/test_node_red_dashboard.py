@@ -44,7 +44,6 @@ def test_the_dashboard_puts_trouble_first_among_31_rooms_on_a_phone(site, broker
         expect(page.locator("[data-device=room_20]")).to_be_in_viewport()
         assert page.locator(".cards").bounding_box()["height"] < 2 * PHONE["height"]
         assert fits_its_width(page)
-        page.screenshot(path=site.folder / "top.png")
 
         alarm = page.locator(".banner", has_text="Room 20")
         alarm.get_by_role("button", name="Acknowledge").click()
@@ -54,8 +53,6 @@ def test_the_dashboard_puts_trouble_first_among_31_rooms_on_a_phone(site, broker
         room.locator("header").click()
         room.get_by_role("button", name="Light").click()
         eventually(lambda: line.get(10, "light"), "the light")
-        page.screenshot(path=site.folder / "opened.png")
-        page.locator(".nrdb-ui-chart").first.screenshot(path=site.folder / "chart.png")
 
         # A gateway that hangs, or dies while the broker is down, leaves "online" behind.
         gateway.stop(signal.SIGKILL)
@@ -153,7 +150,6 @@ def test_the_dashboard_charts_the_records_past_and_goes_on_live(site, broker, mq
         chart = page.locator(".nrdb-ui-chart").first
         chart.hover()
         expect(chart).to_contain_text(ODD_LABEL)
-        page.screenshot(path=site.folder / "charts.png", full_page=True)
 
         gateway.stop()
         drawn(page, lambda lines: lines[ODD_LABEL][-1][1] is None, "the break")

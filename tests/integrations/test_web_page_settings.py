@@ -150,6 +150,7 @@ def test_a_new_operator_is_offered_controls_but_no_parameter_and_no_settings(pla
         expect(button(page, "Change: Setpoint")).to_be_visible()
         expect(page.locator("details button, a[href*=settings]")).to_have_count(0)
         press(page, "Add a note")
+        expect(page.get_by_role("dialog")).to_be_visible()
         expect(page.get_by_label("Your name")).to_be_hidden()
 
 
@@ -193,5 +194,6 @@ def test_a_site_that_cannot_be_edited_says_how_in_italian(site):
 def test_one_press_of_escape_closes_a_form(plant):
     with settings_screen(plant) as page:
         press(page, "Add a user")
+        expect(page.get_by_role("dialog")).to_be_visible()
         page.keyboard.press("Escape")
         expect(page.get_by_role("dialog")).to_have_count(0)

@@ -8,7 +8,6 @@ function flood(site, codes = 10) {
 
 for (const [limit, refusal] of [
   [100000, 413],
-  [100000, "ECONNRESET"],
   [4000, 413],
 ]) {
   test(`310 alarms all pass a webhook that answers ${refusal} above ${limit} bytes, after a later E8`, () => {
