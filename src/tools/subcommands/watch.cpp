@@ -179,7 +179,8 @@ ExitCode run(const WatchOptions& options) {
     prepare_mqtt_library();
     const StopSignals signals;
     Watch watch{options, mqtt, end, signals};
-    return (options.once ? watch.show_once() : watch.keep_showing()) ? exit_ok : exit_failed;
+    const bool has_seen = options.once ? watch.show_once() : watch.keep_showing();
+    return has_seen ? exit_ok : exit_failed;
 }
 
 }  // namespace pego
